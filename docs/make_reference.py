@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from maintopt_core.formulas.catalogue import Function, catalogue
-from maintopt_core.formulas.labelled import Label, LabelReader
+from maintopt_core.cells.declaration import Function
+from maintopt_core.cells.labelled import Label, LabelReader
+from maintopt_core.formulas.catalogue import catalogue
 
 PAGE = Path(__file__).with_name("functions.md")
 _INTRODUCTION = """\

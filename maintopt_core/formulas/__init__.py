@@ -4,7 +4,7 @@
 500.0
 """
 
-from maintopt_core.formulas.cells import Answer, CellError
-from maintopt_core.formulas.evaluation import evaluate
+from maintopt_core.cells.values import Answer, CellError
+from maintopt_core.formulas.catalogue import evaluate
 
 __all__ = ["Answer", "CellError", "evaluate"]

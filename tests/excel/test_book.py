@@ -2,8 +2,8 @@ import pytest
 
 from maintopt_addin.excel import book as book_module
 from maintopt_addin.excel.book import ExcelBook
+from maintopt_core.cells.areas import Area, Place, parse_area
 from maintopt_core.formulas import CellError
-from maintopt_core.formulas.areas import Area, Place, parse_area
 from maintopt_core.outcomes import InputError
 
 

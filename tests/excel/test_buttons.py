@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from maintopt_addin.excel import buttons
+from maintopt_core.cells.values import flatten
 from maintopt_core.formulas import CellError
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import flatten
 from tests.calls import call
 
 LIFE = "weibull(2.5, 1000)"

@@ -11,10 +11,10 @@ from pyopenvba.formula._calc.catalog import EXCEL_FUNCTIONS
 
 from maintopt_addin.excel.book import ExcelBook
 from maintopt_addin.excel.wrappers import _RESERVED, parameter_names
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import as_grid, flatten
 from maintopt_core.formulas import CellError, evaluate
-from maintopt_core.formulas.areas import Place
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import as_grid, flatten
 from maintopt_core.formulas.optimize.calls import calls_in
 from tests.excel.stand_in import built_modules
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 import pytest
 
 from maintopt_addin.excel.values import COM_ERROR_BASE, from_excel
+from maintopt_core.cells.values import flatten
 from maintopt_core.formulas import CellError, evaluate
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import flatten
 from maintopt_workbooks.headless import evaluate_formula
 from tests.excel.stand_in import LAUNCH
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maintopt_core.formulas.records.dates import DateOrder, read_date
+from maintopt_core.tables.dates import DateOrder, read_date
 from tests.calls import call, refusal
 from tests.fitting.samples import fit, fitted
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from maintopt_core.cells.values import CellError
 from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.likelihood import Likelihood
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError
 from maintopt_core.lifetimes.families import family_named
 from maintopt_core.lifetimes.family import TIME_PARAMETERS
 from tests.calls import call, refusal

@@ -2,8 +2,8 @@
 
 import pytest
 
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError
 from tests.calls import call, refusal
 from tests.fitting.samples import fit
 

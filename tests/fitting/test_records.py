@@ -5,10 +5,10 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError
 from maintopt_core.formulas.fitting.fits import fit_by_group
-from maintopt_core.formulas.records.headers import Role
+from maintopt_core.tables.headers import Role
 from tests.calls import call, refusal
 from tests.fitting.samples import fit, fitted
 

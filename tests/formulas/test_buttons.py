@@ -2,8 +2,8 @@
 
 import pytest
 
+from maintopt_core.cells.areas import Place, parse_area
 from maintopt_core.formulas import CellError, evaluate
-from maintopt_core.formulas.areas import Place, parse_area
 from maintopt_core.formulas.optimize.button import NoObjectiveError, optimize, undo
 from maintopt_core.formulas.optimize.calls import calls_in
 from maintopt_core.formulas.optimize.explain import explain

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from maintopt_core.cells.labelled import Label, LabelReader
+from maintopt_core.cells.readers import read_flag, read_number
+from maintopt_core.cells.values import to_value
 from maintopt_core.formulas import CellError, evaluate
-from maintopt_core.formulas.cells import to_value
-from maintopt_core.formulas.labelled import Label, LabelReader
-from maintopt_core.formulas.lifetime_readers import read_lifetime
-from maintopt_core.formulas.readers import read_flag, read_number
+from maintopt_core.formulas.lifetimes.readers import read_lifetime
 from maintopt_core.outcomes import InputError
 from tests.calls import call, refusal
 

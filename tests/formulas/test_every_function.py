@@ -4,10 +4,10 @@ import math
 
 import pytest
 
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import as_grid
 from maintopt_core.formulas import CellError, evaluate
-from maintopt_core.formulas.areas import Place
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import as_grid
 from maintopt_core.formulas.optimize.calls import calls_in
 from maintopt_workbooks.headless import evaluate_formula
 

@@ -4,7 +4,7 @@ import random
 import re
 from xml.etree import ElementTree
 
-from maintopt_core.formulas.cells import CellError, flatten
+from maintopt_core.cells.values import CellError, flatten
 from maintopt_core.outcomes import InputError
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless import evaluate_formula, optimize, recalculate

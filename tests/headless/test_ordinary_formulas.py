@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless import evaluate_formula
 from maintopt_workbooks.headless.engine.functions.dispatch import excel_functions
 from tests.archives import saved

@@ -10,10 +10,10 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
 
 from maintopt_addin.libreoffice.worker import respond
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import as_grid, flatten, to_value
+from maintopt_core.cells.wire import from_wire, to_wire
 from maintopt_core.formulas import CellError
-from maintopt_core.formulas.areas import Place
-from maintopt_core.formulas.cells import as_grid, flatten, to_value
-from maintopt_core.formulas.wire import from_wire, to_wire
 from maintopt_workbooks.headless import recalculate
 from tests.excel.stand_in import Excel
 from tests.hosts.cases import CASES, SKIPPED, Typed

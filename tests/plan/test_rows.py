@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from maintopt_core.formulas.planning.labels import PRICES_WITHOUT_EFFECT_ON_AGE
 from maintopt_core.formulas.policies.inputs import read_inputs
 from maintopt_core.formulas.redundancy.inputs import OPTIONS
-from maintopt_core.formulas.register.labels import PRICES_WITHOUT_EFFECT_ON_AGE
 from maintopt_core.policies.registry import policies
 from maintopt_workbooks.plan.headings import read_key
 from tests.calls import call

@@ -2,8 +2,8 @@ import os
 
 from maintopt_addin.cli import plan_workers
 from maintopt_addin.cli.plan_workers import solve_all
-from maintopt_core.formulas.register.asset import Asset
-from maintopt_core.formulas.register.recommendation import recommend, recommend_each
+from maintopt_core.formulas.planning.asset import Asset
+from maintopt_core.formulas.planning.recommendation import recommend, recommend_each
 from maintopt_core.outcomes import Status
 from maintopt_workbooks.plan.headings import Choices
 from maintopt_workbooks.plan.planning import load_register, make_plan, one_by_one

@@ -6,8 +6,8 @@ import mpmath as mp
 import pytest
 from pytest import approx
 
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError
 from tests.calls import call, refusal
 from tests.policies.cases import NEVER, WEIBULL, best, close, cost
 

@@ -5,10 +5,10 @@ import math
 import pytest
 from pytest import approx
 
+from maintopt_core.cells.evaluation import name_arguments
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import CellError
-from maintopt_core.formulas.evaluation import name_arguments
 from maintopt_core.outcomes import InputError
 from tests.calls import call, refusal
 from tests.policies.cases import NEVER, WEIBULL

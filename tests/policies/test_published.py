@@ -2,7 +2,7 @@
 
 import pytest
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.single_formula import evaluate_formula
 from tests.policies.cases import number
 from tests.policies.published_rows import formula_of, rows_of

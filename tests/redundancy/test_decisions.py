@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from maintopt_core.cells.evaluation import name_arguments
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.evaluation import name_arguments
 from maintopt_core.outcomes import InputError, NoAnswerError
 from tests.redundancy.cases import TRENDS, Case
 

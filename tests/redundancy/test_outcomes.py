@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError
 from maintopt_core.formulas.redundancy.inputs import OPTIONS
 from tests.calls import call, refusal
 from tests.redundancy.cases import TRENDS, Case

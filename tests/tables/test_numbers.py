@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.tables.cells import Percent, Uncomputed
 from maintopt_workbooks.tables.numbers import DecimalMark, read_numbers
 from maintopt_workbooks.tables.units import NO_UNIT, Unit, split_header

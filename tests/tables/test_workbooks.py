@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.tables.cells import Uncomputed, entry_text
 from tests.archives import unzipped, zipped

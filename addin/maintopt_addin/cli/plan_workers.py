@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 from maintopt_addin.cli.workers import in_workers
-from maintopt_core.formulas.register.asset import Asset
-from maintopt_core.formulas.register.recommendation import Recommendation, recommend_each
+from maintopt_core.formulas.planning.asset import Asset
+from maintopt_core.formulas.planning.recommendation import Recommendation, recommend_each
 from maintopt_core.outcomes import Status
 
 Work = Callable[[Sequence[Asset]], list[Recommendation]]

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from maintopt_addin.excel.values import from_excel
-from maintopt_core.formulas.areas import Area, Place, parse_area
-from maintopt_core.formulas.cells import Cell, CellError, Grid, Value, as_grid
+from maintopt_core.cells.areas import Area, Place, parse_area
+from maintopt_core.cells.values import Cell, CellError, Grid, Value, as_grid
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import NEVER
 

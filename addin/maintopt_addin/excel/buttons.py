@@ -8,7 +8,7 @@ from maintopt_addin.excel import places
 from maintopt_addin.excel.book import ExcelBook
 from maintopt_addin.excel.help_page import help_html
 from maintopt_addin.excel.repair import repair
-from maintopt_core.formulas.areas import Place
+from maintopt_core.cells.areas import Place
 from maintopt_core.formulas.optimize.button import optimize, undo
 from maintopt_core.formulas.optimize.explain import explain
 from maintopt_core.outcomes import InputError, MaintoptError, quoted

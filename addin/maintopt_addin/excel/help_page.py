@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from html import escape
 
 from maintopt_addin.excel.ribbon import GROUPS
-from maintopt_core.formulas.catalogue import Function, catalogue
+from maintopt_core.cells.declaration import Function
+from maintopt_core.formulas.catalogue import catalogue
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>maintopt help</title><style>

@@ -13,9 +13,9 @@ from typing import Any
 
 from maintopt_addin.excel.book import ExcelBook
 from maintopt_addin.excel.places import FILE_NAME
-from maintopt_core.formulas.areas import Place
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import CellError
 from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import CellError
 from maintopt_core.formulas.optimize.calls import calls_in
 from maintopt_core.outcomes import InputError
 

@@ -11,7 +11,7 @@ from typing import Any
 from maintopt_addin.excel import places, trial_books
 from maintopt_addin.excel.values import from_excel
 from maintopt_addin.findings import Finding
-from maintopt_core.formulas.cells import CellError, Value, flatten
+from maintopt_core.cells.values import CellError, Value, flatten
 from maintopt_workbooks.templates import TEMPLATES
 
 CHECK_BY_EYE = (

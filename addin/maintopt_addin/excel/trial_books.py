@@ -17,8 +17,8 @@ from openpyxl.workbook.external_link.external import (
 from openpyxl.worksheet.worksheet import Worksheet
 
 from maintopt_addin.excel.places import FILE_NAME
+from maintopt_core.cells.values import Value
 from maintopt_core.formulas import CellError, evaluate
-from maintopt_core.formulas.cells import Value
 
 SHEET = "Trial"
 SAMPLE_CALL, SAMPLE_VALUE = 'MTBF("exponential(500)")', 500.0

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from maintopt_core.cells.values import CellError, Value, as_grid, flatten, to_value
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.cells import CellError, Value, as_grid, flatten, to_value
 
 ERROR_NUMBERS = {
     CellError.NULL: 2000,

@@ -3,7 +3,8 @@
 from xml.sax.saxutils import escape
 
 from maintopt_addin.excel.vba_text import literal
-from maintopt_core.formulas.catalogue import Function, catalogue
+from maintopt_core.cells.declaration import Function
+from maintopt_core.formulas.catalogue import catalogue
 
 # The words VBA reserves that could pass for an argument's name.
 _RESERVED = frozenset(

@@ -2,7 +2,8 @@
 
 from xml.sax.saxutils import escape
 
-from maintopt_core.formulas.catalogue import Function, catalogue
+from maintopt_core.cells.declaration import Function
+from maintopt_core.formulas.catalogue import catalogue
 
 MODULE = "Maintopt"
 BRIDGE_FILE = "maintopt_bridge.py"

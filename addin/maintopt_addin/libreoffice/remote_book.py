@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import astuple
 from typing import Any
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Cell, Grid, Value
-from maintopt_core.formulas.wire import from_wire, to_wire
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Cell, Grid, Value
+from maintopt_core.cells.wire import from_wire, to_wire
 
 
 class RemoteBook:

@@ -5,13 +5,13 @@ import sys
 from typing import Any, TextIO
 
 from maintopt_addin.libreoffice.remote_book import RemoteBook
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import without_trailing_blanks
+from maintopt_core.cells.wire import from_wire, to_wire
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.areas import Place
-from maintopt_core.formulas.cells import without_trailing_blanks
 from maintopt_core.formulas.optimize.book import Book
 from maintopt_core.formulas.optimize.button import optimize, undo
 from maintopt_core.formulas.optimize.explain import explain
-from maintopt_core.formulas.wire import from_wire, to_wire
 from maintopt_core.outcomes import InputError, MaintoptError, internal_fault
 
 Message = dict[str, Any]

@@ -7,25 +7,25 @@ from functools import cache, partial
 
 import numpy as np
 
-from maintopt_core.fitting.estimation import fit_family, rank_families
-from maintopt_core.fitting.fit import Fit
-from maintopt_core.fitting.observations import Observations
-from maintopt_core.formulas.cells import Value, means_default, to_value
-from maintopt_core.formulas.labelled import NO_LABELS, Label, Labelled, LabelReader
-from maintopt_core.formulas.readers import (
+from maintopt_core.cells.labelled import NO_LABELS, Label, Labelled, LabelReader
+from maintopt_core.cells.readers import (
     number_reader,
     read_non_negative,
     read_positive,
     read_text,
 )
-from maintopt_core.formulas.records.options import RECORD_LABELS
-from maintopt_core.formulas.records.repairs import name_in
-from maintopt_core.formulas.records.table import RecordTable
-from maintopt_core.formulas.reports import Output, Report, Scalar, attempt
+from maintopt_core.cells.reports import Output, Report, Scalar, attempt
+from maintopt_core.cells.values import Value, means_default, to_value
+from maintopt_core.fitting.estimation import fit_family, rank_families
+from maintopt_core.fitting.fit import Fit
+from maintopt_core.fitting.observations import Observations
 from maintopt_core.lifetimes.families import FAMILIES, Weibull
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.outcomes import InputError, MaintoptError, NoAnswerError, Status, quoted, suggest
 from maintopt_core.spelling import name_key
+from maintopt_core.tables.options import RECORD_LABELS
+from maintopt_core.tables.repairs import name_in
+from maintopt_core.tables.table import RecordTable
 
 BEST = "best"
 DEFAULT_CONFIDENCE = 0.95

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from functools import cache
 
+from maintopt_core.cells.labelled import Label, Labelled, LabelReader
+from maintopt_core.cells.reports import Output, Report
+from maintopt_core.cells.values import Value
 from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.uncertainty import Uncertainty
-from maintopt_core.formulas.cells import Value
 from maintopt_core.formulas.fitting.fits import (
     FEW_FAILURES,
     FIT_LABELS,
@@ -13,10 +15,8 @@ from maintopt_core.formulas.fitting.fits import (
     fit_records,
     read_family,
 )
-from maintopt_core.formulas.labelled import Label, Labelled, LabelReader
 from maintopt_core.formulas.policies.inputs import pose, read_inputs
 from maintopt_core.formulas.policies.reports import POLICY_OUTPUTS, report
-from maintopt_core.formulas.reports import Output, Report
 from maintopt_core.lifetimes.families import Exponential, Weibull
 from maintopt_core.policies.contract import Policy
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Cell, Grid, Value
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Cell, Grid, Value
 
 
 class Book(Protocol):

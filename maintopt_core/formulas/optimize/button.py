@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.catalogue import Decided
-from maintopt_core.formulas.cells import Cell
-from maintopt_core.formulas.evaluation import name_arguments
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.declaration import Decided
+from maintopt_core.cells.evaluation import name_arguments
+from maintopt_core.cells.readers import shown
+from maintopt_core.cells.values import Cell
+from maintopt_core.cells.wire import from_wire, to_wire
 from maintopt_core.formulas.optimize.book import Book
 from maintopt_core.formulas.optimize.calls import Call, calls_in
-from maintopt_core.formulas.readers import shown
-from maintopt_core.formulas.wire import from_wire, to_wire
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_core.spelling import NEVER
 

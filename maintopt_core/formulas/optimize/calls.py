@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from maintopt_core.formulas.areas import Area, Place, parse_area
-from maintopt_core.formulas.catalogue import Function, catalogue
-from maintopt_core.formulas.cells import Value, to_value
-from maintopt_core.formulas.evaluation import evaluate
+from maintopt_core.cells.areas import Area, Place, parse_area
+from maintopt_core.cells.declaration import Function
+from maintopt_core.cells.values import Value, to_value
+from maintopt_core.formulas.catalogue import catalogue, evaluate
 from maintopt_core.formulas.optimize.book import Book
 
 # Text, quoted sheet names and table columns, in which brackets and commas mean nothing.

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from maintopt_core.formulas.areas import Place
-from maintopt_core.formulas.cells import CellError, flatten, to_value
-from maintopt_core.formulas.evaluation import evaluate
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.readers import shown
+from maintopt_core.cells.values import CellError, flatten, to_value
+from maintopt_core.formulas.catalogue import evaluate
 from maintopt_core.formulas.optimize.book import Book
 from maintopt_core.formulas.optimize.calls import Call, calls_in
-from maintopt_core.formulas.readers import shown
 
 _MAX_STEPS_BACK = 10
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from maintopt_core.formulas.labelled import Labelled
+from maintopt_core.cells.labelled import Labelled
+from maintopt_core.cells.reports import Report, Scalar, attempt
 from maintopt_core.formulas.policies.inputs import FOR_HYBRID, Problem, pose, without_other_settings
 from maintopt_core.formulas.policies.pricing import DECISIONS
 from maintopt_core.formulas.policies.reports import report, saving
-from maintopt_core.formulas.reports import Report, Scalar, attempt
 from maintopt_core.lifetimes.groups import Group
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING, InputError, MaintoptError, Status
 from maintopt_core.policies.contract import Policy, Second

@@ -11,10 +11,8 @@ from dataclasses import MISSING, dataclass, fields
 from functools import cache, lru_cache
 from typing import Any
 
-from maintopt_core.formulas.cells import Value
-from maintopt_core.formulas.labelled import Label, Labelled, LabelReader
-from maintopt_core.formulas.lifetime_readers import read_lifetime, read_lifetimes
-from maintopt_core.formulas.readers import (
+from maintopt_core.cells.labelled import Label, Labelled, LabelReader
+from maintopt_core.cells.readers import (
     Reader,
     choice_reader,
     line_of,
@@ -24,6 +22,8 @@ from maintopt_core.formulas.readers import (
     read_positive_age,
     read_share,
 )
+from maintopt_core.cells.values import Value
+from maintopt_core.formulas.lifetimes.readers import read_lifetime, read_lifetimes
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.groups import Group, Independent
 from maintopt_core.lifetimes.pairs import is_pair_text, parse_pair

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from maintopt_core.formulas.catalogue import Decided
-from maintopt_core.formulas.cells import Cell, Value, means_default
+from maintopt_core.cells.declaration import Decided
+from maintopt_core.cells.readers import read_age, read_positive_age
+from maintopt_core.cells.reports import Scalar, attempt
+from maintopt_core.cells.values import Cell, Value, means_default
 from maintopt_core.formulas.policies.inputs import (
     Problem,
     pose,
@@ -15,8 +17,6 @@ from maintopt_core.formulas.policies.inputs import (
     read_max_failures,
     read_policy,
 )
-from maintopt_core.formulas.readers import read_age, read_positive_age
-from maintopt_core.formulas.reports import Scalar, attempt
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, check_order, infinite_cost, optimise

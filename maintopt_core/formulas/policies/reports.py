@@ -3,9 +3,9 @@
 import math
 from functools import cache, partial
 
+from maintopt_core.cells.reports import MAX_ARRAY_TEXT, Output, Outputs, Report, attempt
 from maintopt_core.formulas.policies.inputs import Problem
 from maintopt_core.formulas.policies.weibull_reports import weibull_age_reports
-from maintopt_core.formulas.reports import MAX_ARRAY_TEXT, Output, Outputs, Report, attempt
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.outcomes import MaintoptError
 from maintopt_core.policies.contract import Kind

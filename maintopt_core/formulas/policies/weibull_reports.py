@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from maintopt_core.formulas.reports import Output, Report
+from maintopt_core.cells.reports import Output, Report
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.outcomes import Status
 from maintopt_core.policies.models.age import FAILURE_IS_CHEAP, LITTLE_WEAR, Age

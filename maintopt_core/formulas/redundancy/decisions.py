@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from maintopt_core.formulas.catalogue import Decided, catalogue
-from maintopt_core.formulas.cells import Cell, Value, flatten, is_blank
-from maintopt_core.formulas.evaluation import read_arguments
-from maintopt_core.formulas.readers import line_of, read_age
+from maintopt_core.cells.declaration import DECLARED, Decided
+from maintopt_core.cells.evaluation import read_arguments
+from maintopt_core.cells.readers import line_of, read_age
+from maintopt_core.cells.values import Cell, Value, flatten, is_blank
 from maintopt_core.formulas.redundancy.inputs import read_unit_count, redundancy_problem
 from maintopt_core.outcomes import InputError
 from maintopt_core.redundancy.optimum import optimise
@@ -18,7 +18,7 @@ _CELLS = "the number of cells in ages"
 
 
 def decide(given: Mapping[str, Value], free: Mapping[str, Sequence[bool]]) -> Decided:
-    problem = redundancy_problem(**read_arguments(catalogue()["PHI_M"], given, {"n", "ages"}))
+    problem = redundancy_problem(**read_arguments(DECLARED["PHI_M"], given, {"n", "ages"}))
     if "n" not in free:
         problem = _holding_n(problem, read_unit_count(given["n"], "n"))
     elif isinstance(given["n"], list):

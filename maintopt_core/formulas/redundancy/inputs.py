@@ -4,10 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from maintopt_core.formulas.cells import Cell, Grid, Value, is_blank
-from maintopt_core.formulas.labelled import NO_LABELS, Label, Labelled, LabelReader
-from maintopt_core.formulas.lifetime_readers import read_ccf_form, read_lifetime, read_lifetimes
-from maintopt_core.formulas.readers import (
+from maintopt_core.cells.labelled import NO_LABELS, Label, Labelled, LabelReader
+from maintopt_core.cells.readers import (
     Reader,
     choice_reader,
     list_reader,
@@ -21,6 +19,8 @@ from maintopt_core.formulas.readers import (
     read_positive_age,
     whole_reader,
 )
+from maintopt_core.cells.values import Cell, Grid, Value, is_blank
+from maintopt_core.formulas.lifetimes.readers import read_ccf_form, read_lifetime, read_lifetimes
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.systems import MAX_EQUAL_UNITS, CcfForm
 from maintopt_core.outcomes import InputError

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from maintopt_core.formulas.areas import LAST_COLUMN, LAST_ROW, Area, column_number
+from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, column_number
 from maintopt_workbooks.headless.model import Position
 
 _CELL = re.compile(r"\$?([A-Z]{1,2})\$?([1-9][0-9]{0,5})")

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TypeVar
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Cell, Grid, Value, as_grid
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Cell, Grid, Value, as_grid
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_workbooks.headless.engine.calculation import Calculation, calculate
 from maintopt_workbooks.headless.engine.syntax import parse, shifted

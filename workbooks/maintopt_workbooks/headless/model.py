@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from maintopt_core.formulas.areas import LAST_COLUMN, LAST_ROW, Area
-from maintopt_core.formulas.cells import Cell
+from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area
+from maintopt_core.cells.values import Cell
 
 Position = tuple[int, int]
 """A row and a column, or a shift by so many of each."""

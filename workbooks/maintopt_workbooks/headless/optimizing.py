@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from maintopt_core.formulas.areas import Place
-from maintopt_core.formulas.cells import Grid
+from maintopt_core.cells.areas import Place
+from maintopt_core.cells.values import Grid
 from maintopt_core.formulas.optimize import button
 from maintopt_core.formulas.optimize.calls import calls_in
 from maintopt_core.outcomes import MaintoptError

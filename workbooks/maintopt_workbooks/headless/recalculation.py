@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Cell, CellError
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless.engine.calculation import Calculation, calculate
 from maintopt_workbooks.headless.engine.sheet_state import SheetState

@@ -2,8 +2,8 @@
 
 from typing import NoReturn
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Answer, CellError
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Answer, CellError
 from maintopt_core.outcomes import InputError
 from maintopt_workbooks.headless.engine.functions.dispatch import call
 from maintopt_workbooks.headless.engine.library import Library

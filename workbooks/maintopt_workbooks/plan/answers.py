@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from maintopt_core.formulas.register.recommendation import (
+from maintopt_core.formulas.planning.recommendation import (
     DECISIONS,
     DETAILS,
     FIGURES,

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from maintopt_core.formulas.register.labels import (
+from maintopt_core.cells.reports import attempt
+from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
     FOR_POLICIES,
     PRICES_WITHOUT_EFFECT_ON_AGE,
     may_demand,
 )
-from maintopt_core.formulas.reports import attempt
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.arrays import Flags, Floats

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from maintopt_core.formulas.register.recommendation import DETAILS
+from maintopt_core.formulas.planning.recommendation import DETAILS
 from maintopt_core.outcomes import Status
 from maintopt_workbooks.plan.answers import MAIN_NUMBERS
 from maintopt_workbooks.tables.cells import folded

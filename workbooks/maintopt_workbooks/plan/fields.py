@@ -8,12 +8,12 @@ from itertools import combinations
 
 import numpy as np
 
-from maintopt_core.formulas.cells import Cell, CellError
-from maintopt_core.formulas.records.columns import is_placeholder
-from maintopt_core.formulas.register.asset import Key
-from maintopt_core.formulas.register.labels import TEXT_LABELS
+from maintopt_core.cells.values import Cell, CellError
+from maintopt_core.formulas.planning.asset import Key
+from maintopt_core.formulas.planning.labels import TEXT_LABELS
 from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import InputError
+from maintopt_core.tables.columns import is_placeholder
 from maintopt_workbooks.plan.headings import Heading
 from maintopt_workbooks.tables.cells import Uncomputed, entry_text, why_unreadable
 from maintopt_workbooks.tables.numbers import DecimalMark, Numbers, read_numbers

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from maintopt_core.formulas.cells import Grid, as_grid, to_value
+from maintopt_core.cells.reports import CellWriter, Report, attempt
+from maintopt_core.cells.values import Grid, as_grid, to_value
 from maintopt_core.formulas.fitting.fits import (
     PARAMETERS,
     fit_by_group,
@@ -14,7 +15,6 @@ from maintopt_core.formulas.fitting.fits import (
     read_family,
     read_fit_options,
 )
-from maintopt_core.formulas.reports import CellWriter, Report, attempt
 from maintopt_core.outcomes import MaintoptError, quoted, suggest
 from maintopt_core.spelling import NEVER, label_key
 from maintopt_workbooks.files import FileError

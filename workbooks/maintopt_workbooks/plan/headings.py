@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher, get_close_matches
 from itertools import islice
 
-from maintopt_core.formulas.cells import CellError
-from maintopt_core.formulas.register.asset import MAX_ITEM_NUMBER, Key
-from maintopt_core.formulas.register.labels import LABELS, TEXT_LABELS, find_label, spelt
-from maintopt_core.formulas.reports import attempt
+from maintopt_core.cells.reports import attempt
+from maintopt_core.cells.values import CellError
+from maintopt_core.formulas.planning.asset import MAX_ITEM_NUMBER, Key
+from maintopt_core.formulas.planning.labels import LABELS, TEXT_LABELS, find_label, spelt
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import label_key

@@ -18,7 +18,7 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import MAX_TEXT_LENGTH, NEVER
 from maintopt_workbooks.layout import style

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from maintopt_core.cells.reports import attempt
 from maintopt_core.formulas.fitting.fits import read_family
-from maintopt_core.formulas.register.asset import Asset
-from maintopt_core.formulas.register.recommendation import Recommendation, recommend
-from maintopt_core.formulas.reports import attempt
+from maintopt_core.formulas.planning.asset import Asset
+from maintopt_core.formulas.planning.recommendation import Recommendation, recommend
 from maintopt_core.numerics.arrays import Flags
 from maintopt_core.outcomes import InputError, Status
 from maintopt_workbooks.plan.answers import UNHELD, Answers

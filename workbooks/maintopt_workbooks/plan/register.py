@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt_core.formulas.cells import Cell
+from maintopt_core.cells.reports import attempt
+from maintopt_core.cells.values import Cell
 from maintopt_core.formulas.fitting.fits import read_family
-from maintopt_core.formulas.register.asset import Asset, Key
-from maintopt_core.formulas.register.labels import (
+from maintopt_core.formulas.planning.asset import Asset, Key
+from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
     LIFETIME_LABELS,
     REDUNDANCY,
@@ -19,7 +20,6 @@ from maintopt_core.formulas.register.labels import (
     read_policy_name,
     spelt,
 )
-from maintopt_core.formulas.reports import attempt
 from maintopt_core.numerics.arrays import Flags
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import label_key

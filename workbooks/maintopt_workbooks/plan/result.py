@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from maintopt_core.fleet.totals import FleetCosts
 from maintopt_core.outcomes import Status
+from maintopt_core.planning.totals import FleetCosts
 from maintopt_core.spelling import label_key
 from maintopt_workbooks.plan.answers import Answers
 from maintopt_workbooks.plan.earlier import CLASH_PREFIX

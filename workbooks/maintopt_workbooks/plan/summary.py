@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from maintopt_core.fleet.totals import FleetCosts
 from maintopt_core.formulas.fitting.fits import FEW_FAILURES
 from maintopt_core.outcomes import Status
+from maintopt_core.planning.totals import FleetCosts
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series

@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from maintopt_core.formulas.register.labels import TEXT_LABELS
-from maintopt_core.formulas.register.recommendation import DETAILS
+from maintopt_core.formulas.planning.labels import TEXT_LABELS
+from maintopt_core.formulas.planning.recommendation import DETAILS
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import Status
 from maintopt_workbooks.layout import style

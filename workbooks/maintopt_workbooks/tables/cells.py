@@ -4,7 +4,7 @@ import unicodedata
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_core.spelling import exact_text
 
 

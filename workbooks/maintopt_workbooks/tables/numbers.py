@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.tables.cells import (

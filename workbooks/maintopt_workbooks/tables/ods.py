@@ -6,7 +6,7 @@ from datetime import datetime
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from maintopt_core.formulas.cells import error_named
+from maintopt_core.cells.values import error_named
 from maintopt_workbooks.tables.cells import Entry, Percent, Uncomputed
 from maintopt_workbooks.tables.sheet import Sheet, check_size, fill_merged
 

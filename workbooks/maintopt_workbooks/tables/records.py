@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
-from maintopt_core.formulas.cells import Cell, Grid
-from maintopt_core.formulas.labelled import Labelled
-from maintopt_core.formulas.records.headers import Role, role_of, unit_of
-from maintopt_core.formulas.records.table import RecordTable
+from maintopt_core.cells.labelled import Labelled
+from maintopt_core.cells.values import Cell, Grid
 from maintopt_core.outcomes import MaintoptError, quoted
 from maintopt_core.spelling import exact_text, label_key
+from maintopt_core.tables.headers import Role, role_of, unit_of
+from maintopt_core.tables.table import RecordTable
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.tables.cells import (
     Entry,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from maintopt_core.formulas.areas import LAST_COLUMN
+from maintopt_core.cells.areas import LAST_COLUMN
 from maintopt_core.outcomes import InputError
 from maintopt_workbooks.tables.cells import Entry, Percent
 

@@ -4,7 +4,7 @@ import io
 
 import xlrd  # type: ignore[import-untyped]
 
-from maintopt_core.formulas.cells import error_named
+from maintopt_core.cells.values import error_named
 from maintopt_workbooks.tables.cells import Entry
 from maintopt_workbooks.tables.sheet import Sheet, as_shown, changes_meaning, fill_merged
 

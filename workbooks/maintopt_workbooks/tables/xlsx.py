@@ -12,8 +12,8 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from maintopt_core.formulas.areas import column_number
-from maintopt_core.formulas.cells import error_named
+from maintopt_core.cells.areas import column_number
+from maintopt_core.cells.values import error_named
 from maintopt_workbooks.tables.cells import Entry, Uncomputed
 from maintopt_workbooks.tables.sheet import (
     Sheet,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from maintopt_addin.cli import console
-from maintopt_core.formulas.cells import Cell, CellError, Value, as_grid
+from maintopt_core.cells.values import Cell, CellError, Value, as_grid
 from maintopt_workbooks.headless import evaluate_formula
 
 SETTINGS = {"ignore_unknown_options": True}  # a formula may begin with a minus sign

@@ -8,13 +8,13 @@ import typer
 
 from maintopt_addin.cli import table_options as shared
 from maintopt_addin.cli.console import ExitStatus, say, say_table, warn
+from maintopt_core.cells.reports import Report
 from maintopt_core.formulas.fitting.fits import (
     DEFAULT_CONFIDENCE,
     PARAMETERS,
     read_family,
     read_fit_options,
 )
-from maintopt_core.formulas.reports import Report
 from maintopt_core.outcomes import MaintoptError
 from maintopt_workbooks.plan.fits import Fits, TypeFit, fit_all, fit_types
 from maintopt_workbooks.tables.reading import Source

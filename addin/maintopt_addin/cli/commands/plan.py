@@ -12,9 +12,9 @@ from maintopt_addin.cli import console
 from maintopt_addin.cli import table_options as shared
 from maintopt_addin.cli.plan_workers import solve_all
 from maintopt_addin.cli.workers import default_workers
-from maintopt_core.formulas.register.asset import Asset, Key
-from maintopt_core.formulas.register.labels import LABELS
-from maintopt_core.formulas.register.recommendation import Recommendation
+from maintopt_core.formulas.planning.asset import Asset, Key
+from maintopt_core.formulas.planning.labels import LABELS
+from maintopt_core.formulas.planning.recommendation import Recommendation
 from maintopt_core.outcomes import Status, quoted, suggest
 from maintopt_workbooks.plan.figures import counted
 from maintopt_workbooks.plan.headings import Choices, read_key

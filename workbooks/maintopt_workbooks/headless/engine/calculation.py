@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.dispatch import call
 from maintopt_workbooks.headless.engine.library import Library
 from maintopt_workbooks.headless.engine.scope import Scope

@@ -7,8 +7,8 @@ from typing import Any
 
 import formualizer as fz
 
-from maintopt_core.formulas.areas import Area
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.cell_index import CellIndex
 from maintopt_workbooks.headless.engine.sheet_state import Cells
 from maintopt_workbooks.headless.engine.values import (

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.values import (
     TOO_LARGE,
     Fault,

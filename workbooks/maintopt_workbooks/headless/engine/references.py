@@ -2,8 +2,8 @@
 
 import re
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.engine.syntax import split_qualifier

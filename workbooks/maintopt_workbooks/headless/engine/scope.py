@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine.library import Library
 from maintopt_workbooks.headless.engine.operators import BINARY, LAST_BINARY, UNARY, Operator

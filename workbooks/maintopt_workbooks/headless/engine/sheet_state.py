@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from maintopt_core.formulas.areas import LAST_COLUMN, LAST_ROW, Area, Place
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, Place
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.cell_index import CellIndex
 from maintopt_workbooks.headless.engine.line import Line
 from maintopt_workbooks.headless.engine.values import (

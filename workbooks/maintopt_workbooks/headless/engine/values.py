@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from maintopt_core.formulas.areas import Area, Place
-from maintopt_core.formulas.cells import Cell, CellError, Value
+from maintopt_core.cells.areas import Area, Place
+from maintopt_core.cells.values import Cell, CellError, Value
 from maintopt_core.outcomes import quoted
 from maintopt_core.spelling import MAX_TEXT_LENGTH
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from maintopt_core.formulas.cells import Cell, CellError
+from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.headless.xlsx.markup import (
     Edit,
     Node,

@@ -4,8 +4,8 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from maintopt_core.formulas.areas import Area, column_letters
-from maintopt_core.formulas.cells import Cell, CellError
+from maintopt_core.cells.areas import Area, column_letters
+from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.model import Changes, Position
 from maintopt_workbooks.headless.xlsx.markup import (

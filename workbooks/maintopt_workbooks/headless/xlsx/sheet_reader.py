@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from maintopt_core.formulas.areas import LAST_COLUMN, LAST_ROW, Area, column_number
-from maintopt_core.formulas.cells import Cell, CellError, error_named
+from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, column_number
+from maintopt_core.cells.values import Cell, CellError, error_named
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.dates import to_serial

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from itertools import chain, cycle
 from typing import Any, TypeVar
 
-from maintopt_core.formulas.areas import Area
+from maintopt_core.cells.areas import Area
 from maintopt_workbooks.headless.engine.library import Omitted
 from maintopt_workbooks.headless.engine.references import on_each_sheet
 from maintopt_workbooks.headless.engine.scope import Scope

@@ -7,9 +7,8 @@ from difflib import get_close_matches
 from functools import cache
 from importlib import import_module
 
-from maintopt_core.formulas.catalogue import catalogue
-from maintopt_core.formulas.cells import Cell, CellError
-from maintopt_core.formulas.evaluation import evaluate
+from maintopt_core.cells.values import Cell, CellError
+from maintopt_core.formulas.catalogue import catalogue, evaluate
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine import functions
 from maintopt_workbooks.headless.engine.functions.declaring import FORMS, Form

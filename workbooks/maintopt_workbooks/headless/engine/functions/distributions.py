@@ -4,7 +4,7 @@ import math
 
 from scipy import special
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.values import Scalar, failure, finite
 

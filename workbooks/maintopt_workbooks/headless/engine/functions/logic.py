@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from maintopt_core.formulas.areas import Area
-from maintopt_core.formulas.cells import CellError, error_named
+from maintopt_core.cells.areas import Area
+from maintopt_core.cells.values import CellError, error_named
 from maintopt_workbooks.headless.engine.functions.declaring import form, function
 from maintopt_workbooks.headless.engine.operators import compare
 from maintopt_workbooks.headless.engine.scope import Scope

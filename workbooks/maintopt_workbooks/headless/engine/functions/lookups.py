@@ -3,8 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 
-from maintopt_core.formulas.areas import Area
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.ranges import index, shape_of

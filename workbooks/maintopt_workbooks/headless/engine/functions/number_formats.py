@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from decimal import Decimal
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.dates import from_serial
 from maintopt_workbooks.headless.engine.functions.numbers import rounded

@@ -15,7 +15,7 @@ from math import ceil, floor, log2, log10
 
 import numpy as np
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.dates import to_serial
 from maintopt_workbooks.headless.engine.functions.declaring import function

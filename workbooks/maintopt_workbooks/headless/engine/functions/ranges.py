@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from maintopt_core.formulas.areas import Area
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import form, function
 from maintopt_workbooks.headless.engine.library import Argument, Omitted
 from maintopt_workbooks.headless.engine.scope import Scope

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.number_formats import formatted
 from maintopt_workbooks.headless.engine.functions.numbers import rounded

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import starmap
 from typing import Any
 
-from maintopt_core.formulas.areas import Area
-from maintopt_core.formulas.cells import CellError
+from maintopt_core.cells.areas import Area
+from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.ranges import index, shape_of, single
 from maintopt_workbooks.headless.engine.library import Argument, Omitted

@@ -1,0 +1,1 @@
+"""How cells become arguments and results become cells. Nothing here knows a subject."""

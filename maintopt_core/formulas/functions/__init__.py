@@ -1,1 +1,0 @@
-"""The worksheet functions. The catalogue loads every module here."""

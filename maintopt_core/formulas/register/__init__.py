@@ -1,1 +1,0 @@
-"""One row of an asset register: the labels that it may give, and its recommendation."""

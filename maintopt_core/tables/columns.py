@@ -1,0 +1,196 @@
+"""One column of a table of records, read as arrays. Errors name the row and the column."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, repeat
+from operator import is_
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt_core.cells.readers import read_cell, shown
+from maintopt_core.cells.values import Cell, CellError, is_blank
+from maintopt_core.numerics.arrays import Flags, Floats, Ints
+from maintopt_core.outcomes import InputError, quoted
+from maintopt_core.spelling import parse_number
+
+_DECIMAL_COMMA = re.compile(r"[0-9],(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])|(?<![0-9])0,[0-9]")
+_GROUPED = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?")
+_SURELY_GROUPED = re.compile(r"[0-9],[0-9]{3}[,.][0-9]")
+_SPACED_THOUSANDS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
+_SAMPLE = 200
+_PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "na", "null", "none"})
+
+
+class Numbers(NamedTuple):
+    values: Floats
+    """NaN where the cell is empty."""
+    marks: Floats
+    """1 for `410+` or `>410`, -1 for `<410`, else 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    number: int
+    """Its place from 1, or 0 if it is the only column."""
+    cells: NDArray[np.object_]
+    rows: Ints
+    """Each cell's row in the user's range, from 1."""
+    source: "Column | None" = None
+
+    @property
+    def whole(self) -> "Column":
+        """The column that these rows were taken from, which settles how they are read."""
+        return self.source or self
+
+    @property
+    def title(self) -> str:
+        return f"column {quoted(self.header, 28) if self.header else self.number or 1}"
+
+    def place(self, index: int) -> str:
+        column = f", {self.title}" if self.header or self.number else ""
+        return f"data (row {self.rows[index]}{column})"
+
+    def take(self, chosen: Ints) -> "Column":
+        if len(chosen) == len(self.rows):
+            return self
+        return Column(self.header, self.number, self.cells[chosen], self.rows[chosen], self.whole)
+
+    def refuse(self, wrong: Flags, complaint: str) -> None:
+        """Raises for the first wrong row; `{}` in the complaint stands for its cell."""
+        if wrong.any():
+            index = int(wrong.argmax())
+            cell = self.cells[index]
+            if isinstance(cell, CellError):
+                read_cell(cell, self.place(index))
+            told = complaint.replace("{}", "empty" if is_blank(cell) else shown(cell))
+            raise InputError(f"{self.place(index)} {told}")
+
+    @cached_property
+    def distinct(self) -> list[Cell]:
+        """Rising if all are numbers, else as they first appear. TRUE and 1 count as one."""
+        if self.is_number.all():
+            return list(np.unique(self._floats).tolist())
+        return list(dict.fromkeys(self.cells.tolist()))
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        """The first cells that hold something."""
+        filled = (cell for cell in self.cells if type(cell) is float or not _is_gap(cell))
+        return list(islice(filled, _SAMPLE))
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        return len(self.sample) > 2 and self.sample == list(range(1, len(self.sample) + 1))
+
+    @cached_property
+    def is_number(self) -> Flags:
+        types = list(map(type, self.cells.tolist()))
+        if types and types.count(types[0]) == len(types):
+            return np.full(len(types), types[0] is float)
+        return np.fromiter(map(is_, types, repeat(float)), bool, len(types))
+
+    @cached_property
+    def blank(self) -> Flags:
+        return self.others(is_blank) > 0
+
+    def each(self, read: Callable[[Cell], float]) -> Floats:
+        """`read` of every cell, run once for each distinct one."""
+        results = np.array([read(cell) for cell in self.distinct], float)
+        if (results == results[:1]).all():
+            return results[:1].repeat(len(self.cells))
+        if self.is_number.all():
+            return results[np.searchsorted(np.array(self.distinct), self._floats)]
+        known = dict(zip(self.distinct, results.tolist(), strict=True))
+        return np.fromiter(map(known.__getitem__, self.cells.tolist()), float, len(self.cells))
+
+    def others(self, read: Callable[[Cell], float]) -> Floats:
+        """`read` of the cells that are not numbers, and 0 for those that are."""
+        if not self.is_number.any():
+            return self.each(read)
+        results = np.zeros(len(self.cells))
+        if not self.is_number.all():
+            rest = np.flatnonzero(~self.is_number)
+            results[rest] = self.take(rest).each(read)
+        return results
+
+    def any_numbers(self) -> Floats:
+        """Unchecked, with NaN for every cell that is not a number from 0 up."""
+        values = self._values(optional=True)
+        return np.where(values >= 0, values, np.nan)
+
+    def numbers(self, *, marked: bool = False, optional: bool = False) -> Numbers:
+        """Numbers from 0 up. In an `optional` column, a dash or the like is an empty cell."""
+        values = self._values(optional)
+        if (values < 0).any():
+            index = int((values < 0).argmax())
+            if isinstance(cell := self.cells[index], str):
+                parse_number(_bare(cell), self.place(index))  # it explains an ambiguous comma
+        self.refuse(values < 0, "must be a number from 0 up, not {}.")
+        marks = self.others(mark_of)
+        if not marked:
+            self.refuse(marks != 0, "must be a plain number, not {}.")
+        return Numbers(values + 0.0, marks)
+
+    def _values(self, optional: bool) -> Floats:
+        values = self.others(lambda cell: self._number(cell, optional))
+        values[self.is_number] = self._floats
+        return values
+
+    @cached_property
+    def _floats(self) -> Floats:
+        """The cells that are numbers."""
+        return (self.cells if self.is_number.all() else self.cells[self.is_number]).astype(float)
+
+    @cached_property
+    def _comma(self) -> str:
+        """What the column shows a comma to mark: "decimals", "thousands" or nothing."""
+        texts = "\n".join(cell for cell in self.distinct if isinstance(cell, str))
+        decimals, thousands = _DECIMAL_COMMA.search(texts), _SURELY_GROUPED.search(texts)
+        return "" if bool(decimals) == bool(thousands) else "decimals" if decimals else "thousands"
+
+    def _number(self, cell: Cell, optional: bool) -> float:
+        """-1 for a cell that is no number."""
+        if is_blank(cell) or (optional and is_placeholder(cell)):
+            return math.nan
+        if not isinstance(cell, str) or "%" in cell:
+            return -1.0
+        text = _bare(cell)
+        if self.whole._comma == "thousands" and _GROUPED.fullmatch(text):
+            text = text.replace(",", "")
+        try:
+            number = parse_number(text, "", decimal_comma=self.whole._comma == "decimals")
+        except InputError:
+            return -1.0
+        return -1.0 if number is None else number
+
+
+def is_placeholder(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().lower() in _PLACEHOLDERS
+
+
+def _is_gap(cell: Cell) -> bool:
+    return is_blank(cell) or is_placeholder(cell)
+
+
+def spells_number(cell: Cell) -> bool:
+    """Whether a cell is, or is meant for, a number."""
+    if isinstance(cell, str):
+        return bool(re.fullmatch(r"[+−-]?[.,]?[0-9][0-9.,]*(?:[eE][+-]?[0-9]+)?", _bare(cell)))
+    return type(cell) is float
+
+
+def _bare(text: str) -> str:
+    text = text.strip()
+    text = text[:-1] if text.endswith("+") else text[1:] if text[:1] in ("<", ">") else text
+    return _SPACED_THOUSANDS.sub("", text.strip())
+
+
+def mark_of(cell: Cell) -> float:
+    text = cell.strip() if isinstance(cell, str) else ""
+    return 1.0 if text.endswith("+") or text[:1] == ">" else -1.0 if text[:1] == "<" else 0.0
