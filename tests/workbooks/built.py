@@ -1,24 +1,18 @@
 """Built workbooks, read and edited as a user would. Each is built once for all the tests."""
 
 import io
-import math
-import re
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
 from pathlib import Path
-from xml.etree.ElementTree import canonicalize
 
 import openpyxl
 from openpyxl.cell import MergedCell
 from python_calamine import CalamineWorkbook
 
 from maintopt_workbooks import build, headless
-from maintopt_workbooks.layout.package import unpack
 
 COMMITTED = Path(__file__).parents[2] / "workbooks"
-_NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?)")
-_TYPED_DIGITS = 9
 
 fresh = cache(build.workbook_bytes)
 
@@ -104,33 +98,3 @@ class Plan:
     def column(self, header, count, sheet=None):
         rows = self.sheets[sheet] if sheet else self.rows
         return [beside(rows, header, 0, down) for down in range(1, count + 1)]
-
-
-def differences(one, other):
-    """The parts of two files that differ by more than another machine's rounding."""
-    first, second = _texts(one), _texts(other)
-    return [
-        name
-        for name in sorted(first.keys() | second.keys())
-        if not _same_text(first.get(name, ""), second.get(name, ""))
-    ]
-
-
-def _texts(data):
-    if not data.startswith(b"PK"):
-        return {"text": data.decode().replace("\r\n", "\n")}
-    return {name: canonicalize(part.decode()) for name, part in unpack(data).items()}
-
-
-def _same_text(one, other):
-    if one == other:
-        return True
-    first, second = _NUMBER.split(one), _NUMBER.split(other)
-    return first[::2] == second[::2] and all(map(_same_number, first[1::2], second[1::2]))
-
-
-def _same_number(one, other):
-    """Only a computed number, which has many digits, may differ at all."""
-    is_computed = max(len(one), len(other)) > _TYPED_DIGITS
-    is_close = math.isclose(float(one), float(other), rel_tol=1e-7, abs_tol=1e-13)
-    return one == other or (is_computed and is_close)

@@ -1,12 +1,15 @@
 """`maintopt build` and `maintopt new`."""
 
+import re
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from typer.testing import CliRunner
 
 from maintopt_addin.cli.main import create_app
 from maintopt_workbooks import build
+from maintopt_workbooks.layout.package import unpack
 from maintopt_workbooks.templates import TEMPLATES
 from tests.workbooks.built import edited, fresh
 
@@ -31,6 +34,20 @@ def test_build_writes_every_workbook_and_a_second_build_changes_nothing():
     assert all(first[f"workbooks/{name}.xlsx"] == fresh(name) for name in build.DESIGNS)
     assert run("build").exit_code == 0
     assert written() == first
+
+
+def test_build_leaves_what_another_machine_built_and_replaces_what_is_damaged():
+    with ZipFile("redundancy.xlsx", "w") as archive:  # not compressed, and with other last digits
+        for name, part in unpack(fresh("redundancy")).items():
+            archive.writestr(name, re.sub(rb"(<v>\d+\.\d{12})\d+", rb"\g<1>77", part))
+    Path("samples").mkdir()
+    register = build.products()["samples/assets.csv"]()
+    Path("samples/assets.csv").write_bytes(register.replace(b"\n", b"\r\n"))
+    before = {path: path.read_bytes() for path in Path().rglob("*.*")}
+    Path("life-cycle.xlsx").write_bytes(fresh("life-cycle")[:5000])
+    assert "redundancy.xlsx is up to date" in run("build", ".").stdout
+    assert {path: path.read_bytes() for path in before} == before
+    assert Path("life-cycle.xlsx").read_bytes() == fresh("life-cycle")
 
 
 def test_build_keeps_a_workbook_that_the_user_has_saved():

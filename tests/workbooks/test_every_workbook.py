@@ -14,7 +14,8 @@ from maintopt_workbooks import build
 from maintopt_workbooks.examples import EXAMPLES
 from maintopt_workbooks.layout import marks
 from maintopt_workbooks.layout.package import pack, unpack
-from tests.workbooks.built import COMMITTED, differences, find, fresh, values
+from maintopt_workbooks.sameness import says_the_same
+from tests.workbooks.built import COMMITTED, find, fresh, values
 
 every_workbook = pytest.mark.parametrize("name", build.DESIGNS)
 
@@ -37,7 +38,7 @@ def opened(name):
 def test_the_committed_file_is_not_stale(file):
     name = file.removesuffix(".xlsx")
     data = fresh(name) if name in build.DESIGNS else build.products()[file]()
-    assert not differences((COMMITTED / file).read_bytes(), data), "Run: maintopt build"
+    assert says_the_same((COMMITTED / file).read_bytes(), data), "Run: maintopt build"
 
 
 def test_no_committed_workbook_has_lost_its_design():
@@ -50,6 +51,8 @@ def test_no_committed_workbook_has_lost_its_design():
         (rb"(<v>\d+\.\d{10})\d+", rb"\g<1>77", False),
         (rb"(<v>\d+\.\d{9,})", rb"\g<1>e1", True),
         (rb"<v>2400</v>", rb"<v>2400.0001</v>", True),
+        (rb"<sheetData>", rb"<sheetData\r\n>", False),
+        (rb"</sheetData>", rb"", True),
         (rb"Best age", rb"Best Age", True),
         (rb"<f>IF\(", rb"<f>if(", True),
         (rb'width="25"', rb'width="26"', True),
@@ -59,7 +62,7 @@ def test_staleness_overlooks_only_rounding(old, new, is_stale):
     parts, sheet = unpack(fresh("redundancy")), "xl/worksheets/sheet1.xml"
     changed, count = re.subn(old, new, parts[sheet], count=1)
     assert count and changed != parts[sheet]
-    assert bool(differences(fresh("redundancy"), pack(parts | {sheet: changed}))) == is_stale
+    assert says_the_same(pack(parts | {sheet: changed}), fresh("redundancy")) != is_stale
 
 
 def test_a_second_build_gives_the_same_bytes():

@@ -15,6 +15,7 @@ from maintopt_workbooks.examples import EXAMPLES
 from maintopt_workbooks.layout.book import FILE_DATE, Book
 from maintopt_workbooks.layout.design import Design
 from maintopt_workbooks.layout.package import with_chart_points
+from maintopt_workbooks.sameness import says_the_same
 from maintopt_workbooks.samples import SAMPLES
 from maintopt_workbooks.templates import TEMPLATES
 
@@ -53,12 +54,16 @@ def products() -> Mapping[str, Callable[[], bytes]]:
     return workbooks | {f"samples/{name}": make for name, make in SAMPLES.items()}
 
 
-def keep_users_copy(path: Path, replacement: bytes) -> Path | None:
+def is_up_to_date(path: Path, built: bytes) -> bool:
+    return os.path.isfile(path) and says_the_same(files.read_bytes(path), built)  # noqa: PTH113
+
+
+def keep_users_copy(path: Path) -> Path | None:
     """Copies a workbook aside if a spreadsheet program has saved it since it was built."""
     if path.suffix != SUFFIX or not os.path.isfile(path):  # noqa: PTH113
         return None
     data = files.read_bytes(path)
-    if data == replacement or not _was_saved_by_user(data):
+    if not _was_saved_by_user(data):
         return None
     names = (path.with_stem(f"{path.stem}-yours-{number}") for number in count(1))
     copy = next(name for name in names if not name.exists())

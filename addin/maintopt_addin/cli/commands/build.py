@@ -17,6 +17,8 @@ def command(
 ) -> None:
     """Write every template and example workbook, optimised and with its values stored.
 
+    A file whose results have not changed is left as it is.
+
     A workbook there that you have saved since is kept, as NAME-yours-1.xlsx.
 
     Example: maintopt build workbooks
@@ -31,7 +33,10 @@ def command(
         path = folder / name
         try:
             data = make()
-            if copy := build.keep_users_copy(path, data):
+            if build.is_up_to_date(path, data):
+                console.say(f"{path} is up to date")
+                continue
+            if copy := build.keep_users_copy(path):
                 console.say(f"Kept your {path.name} as {copy}")
             files.write_atomically(path, data)
             console.say(f"Wrote {path}")
