@@ -47,3 +47,14 @@ def parse_number(text: str, name: str, *, decimal_comma: bool = False) -> float 
 def exact_text(value: float) -> str:
     """The shortest text that reads back as the very same number."""
     return repr(float(value)).removesuffix(".0")
+
+
+def amount(value: float) -> str:
+    """For a sentence: about four digits, and every digit before the point."""
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.4g}"
+    return f"{value:,.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

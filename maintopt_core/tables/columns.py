@@ -1,9 +1,9 @@
-"""One column of a table of records, read as arrays. Errors name the row and the column."""
+"""One column of a table, read as arrays. Errors name the row and the column."""
 
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, repeat
 from operator import is_
@@ -12,21 +12,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt_core.cells.readers import read_cell, shown
+from maintopt_core.cells.readers import shown
+from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import Cell, CellError, is_blank
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import parse_number
+from maintopt_core.tables.entries import Uncomputed, is_gap, is_placeholder, why_unreadable
 
-_DECIMAL_COMMA = re.compile(r"[0-9],(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])|(?<![0-9])0,[0-9]")
-_GROUPED = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?")
-_SURELY_GROUPED = re.compile(r"[0-9],[0-9]{3}[,.][0-9]")
 _SPACED_THOUSANDS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _SAMPLE = 200
-_PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "na", "null", "none"})
 
 
-class Numbers(NamedTuple):
+class Marked(NamedTuple):
     values: Floats
     """NaN where the cell is empty."""
     marks: Floats
@@ -40,7 +38,9 @@ class Column:
     """Its place from 1, or 0 if it is the only column."""
     cells: NDArray[np.object_]
     rows: Ints
-    """Each cell's row in the user's range, from 1."""
+    """Each cell's row in its sheet, from 1."""
+    unit: str = ""
+    """From a row of units below the header."""
     source: "Column | None" = None
 
     @property
@@ -59,15 +59,15 @@ class Column:
     def take(self, chosen: Ints) -> "Column":
         if len(chosen) == len(self.rows):
             return self
-        return Column(self.header, self.number, self.cells[chosen], self.rows[chosen], self.whole)
+        return replace(self, cells=self.cells[chosen], rows=self.rows[chosen], source=self.whole)
 
     def refuse(self, wrong: Flags, complaint: str) -> None:
         """Raises for the first wrong row; `{}` in the complaint stands for its cell."""
         if wrong.any():
             index = int(wrong.argmax())
             cell = self.cells[index]
-            if isinstance(cell, CellError):
-                read_cell(cell, self.place(index))
+            if isinstance(cell, CellError | Uncomputed):
+                complaint = why_unreadable(cell)
             told = complaint.replace("{}", "empty" if is_blank(cell) else shown(cell))
             raise InputError(f"{self.place(index)} {told}")
 
@@ -81,7 +81,7 @@ class Column:
     @cached_property
     def sample(self) -> list[Cell]:
         """The first cells that hold something."""
-        filled = (cell for cell in self.cells if type(cell) is float or not _is_gap(cell))
+        filled = (cell for cell in self.cells if type(cell) is float or not is_gap(cell))
         return list(islice(filled, _SAMPLE))
 
     @property
@@ -89,11 +89,21 @@ class Column:
         return len(self.sample) > 2 and self.sample == list(range(1, len(self.sample) + 1))
 
     @cached_property
+    def kinds(self) -> set[type]:
+        return set(map(type, self.cells.tolist()))
+
+    @cached_property
     def is_number(self) -> Flags:
-        types = list(map(type, self.cells.tolist()))
-        if types and types.count(types[0]) == len(types):
-            return np.full(len(types), types[0] is float)
-        return np.fromiter(map(is_, types, repeat(float)), bool, len(types))
+        return self._is_a(float)
+
+    def places_of(self, kind: type) -> list[int]:
+        return list(np.flatnonzero(self._is_a(kind)).tolist())
+
+    def _is_a(self, kind: type) -> Flags:
+        if kind not in self.kinds or len(self.kinds) == 1:
+            return np.full(len(self.cells), kind in self.kinds)
+        types = map(type, self.cells.tolist())
+        return np.fromiter(map(is_, types, repeat(kind)), bool, len(self.cells))
 
     @cached_property
     def blank(self) -> Flags:
@@ -124,21 +134,17 @@ class Column:
         values = self._values(optional=True)
         return np.where(values >= 0, values, np.nan)
 
-    def numbers(self, *, marked: bool = False, optional: bool = False) -> Numbers:
+    def numbers(self, *, marked: bool = False, optional: bool = False) -> Marked:
         """Numbers from 0 up. In an `optional` column, a dash or the like is an empty cell."""
         values = self._values(optional)
-        if (values < 0).any():
-            index = int((values < 0).argmax())
-            if isinstance(cell := self.cells[index], str):
-                parse_number(_bare(cell), self.place(index))  # it explains an ambiguous comma
         self.refuse(values < 0, "must be a number from 0 up, not {}.")
         marks = self.others(mark_of)
         if not marked:
             self.refuse(marks != 0, "must be a plain number, not {}.")
-        return Numbers(values + 0.0, marks)
+        return Marked(values + 0.0, marks)
 
     def _values(self, optional: bool) -> Floats:
-        values = self.others(lambda cell: self._number(cell, optional))
+        values = self.others(lambda cell: _number(cell, optional))
         values[self.is_number] = self._floats
         return values
 
@@ -147,35 +153,15 @@ class Column:
         """The cells that are numbers."""
         return (self.cells if self.is_number.all() else self.cells[self.is_number]).astype(float)
 
-    @cached_property
-    def _comma(self) -> str:
-        """What the column shows a comma to mark: "decimals", "thousands" or nothing."""
-        texts = "\n".join(cell for cell in self.distinct if isinstance(cell, str))
-        decimals, thousands = _DECIMAL_COMMA.search(texts), _SURELY_GROUPED.search(texts)
-        return "" if bool(decimals) == bool(thousands) else "decimals" if decimals else "thousands"
 
-    def _number(self, cell: Cell, optional: bool) -> float:
-        """-1 for a cell that is no number."""
-        if is_blank(cell) or (optional and is_placeholder(cell)):
-            return math.nan
-        if not isinstance(cell, str) or "%" in cell:
-            return -1.0
-        text = _bare(cell)
-        if self.whole._comma == "thousands" and _GROUPED.fullmatch(text):
-            text = text.replace(",", "")
-        try:
-            number = parse_number(text, "", decimal_comma=self.whole._comma == "decimals")
-        except InputError:
-            return -1.0
-        return -1.0 if number is None else number
-
-
-def is_placeholder(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.strip().lower() in _PLACEHOLDERS
-
-
-def _is_gap(cell: Cell) -> bool:
-    return is_blank(cell) or is_placeholder(cell)
+def _number(cell: Cell, optional: bool) -> float:
+    """-1 for a cell that is no number."""
+    if is_blank(cell) or (optional and is_placeholder(cell)):
+        return math.nan
+    if not isinstance(cell, str) or "%" in cell:
+        return -1.0
+    number = attempt(parse_number, _bare(cell), "")
+    return number if isinstance(number, float) else -1.0
 
 
 def spells_number(cell: Cell) -> bool:
@@ -186,9 +172,13 @@ def spells_number(cell: Cell) -> bool:
 
 
 def _bare(text: str) -> str:
+    return _SPACED_THOUSANDS.sub("", unmarked(text).strip())
+
+
+def unmarked(text: str) -> str:
+    """Without the mark of `410+` or `<410`."""
     text = text.strip()
-    text = text[:-1] if text.endswith("+") else text[1:] if text[:1] in ("<", ">") else text
-    return _SPACED_THOUSANDS.sub("", text.strip())
+    return text[:-1] if text.endswith("+") else text[1:] if text[:1] in ("<", ">") else text
 
 
 def mark_of(cell: Cell) -> float:

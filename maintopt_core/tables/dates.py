@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 
-from maintopt_core.cells.values import Cell
+from maintopt_core.tables.entries import Entry
 
 
 class DateOrder(StrEnum):
@@ -41,17 +41,19 @@ _DATE_TEXT = re.compile(r"[\w\s./,'-]{6,40}")
 _DOTTED = re.compile(r"\s*[0-9]{1,2}\.\s?[0-9]{1,2}\.\s?[0-9]{2}")
 
 
-def read_date(cell: Cell, order: DateOrder) -> float | None:
+def read_date(cell: Entry, order: DateOrder) -> float | None:
     """The date, or None. `order` matters only where the text leaves it open."""
     if type(cell) is float:
         if 0 < cell < _LAST_SERIAL:
             return cell
         return _from_text(f"{cell:.0f}", order) if cell.is_integer() else None
+    if isinstance(cell, date):
+        cell = cell.isoformat()
     return _from_text(cell.strip(), order) if isinstance(cell, str) and len(cell) < 80 else None
 
 
-def is_date_text(cell: Cell) -> bool:
-    return (
+def is_date_text(cell: Entry) -> bool:
+    return isinstance(cell, date) or (
         isinstance(cell, str)
         and _DATE_TEXT.search(cell) is not None
         and not cell.strip().isdigit()
@@ -59,7 +61,7 @@ def is_date_text(cell: Cell) -> bool:
     )
 
 
-def possible_orders(cells: Iterable[Cell]) -> list[DateOrder]:
+def possible_orders(cells: Iterable[Entry]) -> list[DateOrder]:
     """The orders that the dates leave open: none where their clues conflict.
 
     Dots put the day first. All three are left only where the order makes no difference.

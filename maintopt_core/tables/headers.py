@@ -5,6 +5,8 @@ import unicodedata
 from enum import StrEnum
 from functools import lru_cache
 
+from maintopt_core.tables.units import AGE_UNITS, LONGEST_HEADER
+
 
 class Role(StrEnum):
     """Each has an option, `<role>_column`."""
@@ -29,15 +31,6 @@ def _phrases(text: str) -> list[str]:
     return [phrase.strip() for phrase in text.split(",")]
 
 
-_UNITS = {
-    word: words.split()[0]
-    for words in _phrases(
-        "hours h hr hrs hour, days d day, weeks wk wks week, months mo mth mths month,"
-        "years y yr yrs year, minutes min mins, seconds sec secs, km kms kilometers kilometres,"
-        "miles mi, cycles cycle, revolutions revs, starts, landings, operations"
-    )
-    for word in words.split()
-}
 _FILLERS = frozenset({"of", "at", "the", "in", "is", "has", "was", "on", "to", "or", "when"})
 
 # Headers less their units and fillers. A likely one yields to a sure one for the same role.
@@ -120,19 +113,18 @@ _CALENDAR_FIELDS = frozenset({"year", "month", "week", "day", "y", "d", "min", "
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_LONGEST_HEADER = 200
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> tuple[str, ...]:
-    spaced = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text[:_LONGEST_HEADER]))
+    spaced = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text[:LONGEST_HEADER]))
     return tuple(_WORD.findall(spaced.lower()))
 
 
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> tuple[Role, bool] | None:
     """The role that a header names, and whether it is sure rather than only likely."""
-    plain = _BRACKETED.sub(" ", header[:_LONGEST_HEADER])
+    plain = _BRACKETED.sub(" ", header[:LONGEST_HEADER])
     # Odd capitals, as in "aGe", must not be taken for the joints of "AgeUpper".
     return _role_of(words_of(plain), header) or _role_of(words_of(plain.lower()), header)
 
@@ -143,7 +135,7 @@ def _role_of(words: tuple[str, ...], header: str) -> tuple[Role, bool] | None:
     words = tuple(word for word in words if word not in _FILLERS)
     if " ".join(words) in _KNOWN and not (unit_of(header) and " ".join(words) in _WITH_UNIT):
         return _KNOWN[" ".join(words)]
-    rest = " ".join(word for word in words if word not in _UNITS)
+    rest = " ".join(word for word in words if word not in AGE_UNITS)
     if unit_of(header) and rest in _WITH_UNIT and not _CALENDAR_FIELDS.intersection(words):
         return Role.AGE, "fail" in rest
     return _KNOWN.get(rest) or _RUN_TOGETHER.get("".join(words))
@@ -155,7 +147,7 @@ _RUN_TOGETHER = {phrase.replace(" ", ""): found for phrase, found in _KNOWN.item
 def unit_of(header: str) -> str | None:
     """The unit of age that a header states."""
     words = words_of(header)
-    units = [_UNITS[word] for word in words if word in _UNITS]
+    units = [AGE_UNITS[word] for word in words if word in AGE_UNITS]
     return units[-1] if units and not {"y", "n"} <= set(words) else None
 
 

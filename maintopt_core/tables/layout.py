@@ -1,97 +1,113 @@
-"""Finds a table's header, and cuts the rows under it into columns."""
+"""A sheet of cells, and the header row in it, below any title or export details."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
-
-from maintopt_core.cells.values import Cell, CellError, Grid, flatten, is_blank
-from maintopt_core.outcomes import InputError
-from maintopt_core.spelling import exact_text, label_key
-from maintopt_core.tables.columns import Column, spells_number
+from maintopt_core.cells.values import Value, as_grid
 from maintopt_core.tables.dates import is_date_text
-from maintopt_core.tables.headers import Role, role_of
+from maintopt_core.tables.entries import Entry, is_empty
+from maintopt_core.tables.numbers import DecimalMark
+from maintopt_core.tables.units import LONGEST_HEADER, is_unit
 
-MAX_TITLE_ROWS = 100
-_TIMES = (Role.AGE, Role.AGE_UPPER, Role.INSTALLED)
+SEARCHED_ROWS = 100
+RANGE = "data"
+
+Row = Sequence[Entry]
+
+_NONE = (False, 0, 0)
+_NUMERAL = re.compile(r"[\W_]*[0-9][0-9\W]*(?:[eE][+-]?[0-9]+)?")
 _MISTYPED_NUMBER = re.compile(r"\W*[0-9][0-9.,]*\s*\S{0,6}")
-_SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|average|mean)\s*:?", re.IGNORECASE)
 
 
-def split_columns(grid: Grid, named: Collection[str]) -> list[Column]:
-    """The columns that have a header or any cell. `named` holds headers that options mention."""
-    if len(grid) == 1:
-        grid = [[cell] for cell in grid[0]]
-    filled = (index for index, row in enumerate(grid) if not all(map(is_blank, row)))
-    top = list(islice(filled, MAX_TITLE_ROWS))
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    """As messages name it."""
+    rows: Sequence[Row]
+    """From row 1, empty ones included. They may differ in length."""
+    separator: str | None = ""
+    """Empty for a workbook, and None for a function's argument."""
+    decimal: DecimalMark | None = None
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, value: Value) -> "Sheet":
+        return cls(RANGE, as_grid(value), None)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """How to know a kind of table."""
+
+    name: str
+    meaning: Callable[[str], str | None]
+    """The label that a header stands for, if any."""
+    suffices: Callable[[Collection[str]], bool]
+    """Whether a sheet with these labels is such a table."""
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int
+    """The index of the header or, where the table has none, of its first row."""
+    labels: frozenset[str] = frozenset()
+    exists: bool = True
+
+
+def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
+    filled = ((at, [cell for cell in row if not is_empty(cell)]) for at, row in enumerate(rows))
+    top = dict(islice(((at, cells) for at, cells in filled if cells), SEARCHED_ROWS))
     if not top:
-        raise InputError("data is empty; give a column of ages, or a table of records.")
-    header = _known_header(grid, top, set(map(label_key, named)))
-    if header is None:
-        header = _unknown_header(grid, top)
-    first = 0 if header is None else header + 1
-    width, cells = len(grid[0]), flatten(grid)
-    body = np.fromiter(cells, object, len(cells)).reshape(len(grid), width)[first:]
-    rows = np.arange(first + 1, len(grid) + 1)
-    titles = [None] * width if header is None else grid[header]
-    columns = [
-        Column(_header_text(title), place + 1 if width > 1 else 0, body[:, place], rows)
-        for place, title in enumerate(titles)
-    ]
-    _refuse_summary(columns)
-    return [each for each in columns if each.header or not all(map(is_blank, each.cells))]
+        return Header(len(rows), exists=False)
+    valued = [at for at, cells in top.items() if any(map(_is_value, cells))]
+    # A line of export details, like "Printed 2025-01-02", starts with a word.
+    begun = next((at for at in valued if _is_value(top[at][0], surely=True)), len(rows))
+    bare = next((at for at in valued if _is_bare_record(rows[at], top[at])), len(rows))
+    usual = Counter(map(len, top.values())).most_common(1)[0][0]
+    # A header that is repeated on each page counts where it first stands.
+    places = {tuple(map(str, cells)): at for at, cells in reversed(top.items())}.values()
+    headers = [Header(at, _labels(top[at], wanted)) for at in sorted(places)]
+
+    def merit(header: Header) -> tuple[bool, int, int]:
+        at, known = header.row, len(header.labels)
+        # One known word among the records is a stray, which must not hide the rows above it.
+        is_stray = known == 1 and (at > bare or (at > begun and len(top[at]) < usual))
+        suffices = wanted.suffices(header.labels)
+        return (suffices, known, len(top[at])) if known + suffices > 1 and not is_stray else _NONE
+
+    best = max(map(merit, headers))
+    rivals = [each for each in headers if merit(each) == best]
+    start = rivals[0].row if best != _NONE else -1
+    end = next((at for at in valued if at > start), len(rows))
+    above = [each for each in rivals if each.row < end]
+    if not above:
+        return Header(end, exists=False)
+    return max(above, key=lambda each: (not is_units_row(top[each.row]), each.row))
 
 
-def _known_header(grid: Grid, top: list[int], named: set[str]) -> int | None:
-    """The row that names most of the columns that we read."""
-    best, most = None, 0.0
-    for index in top:
-        row = grid[index]
-        texts = [cell for cell in row if isinstance(cell, str) and not spells_number(cell)]
-        roles = {found[0] for found in map(role_of, texts) if found}
-        mentioned = len(named.intersection(map(label_key, texts)))
-        values = sum(map(_is_value, row))
-        if (mentioned or roles.intersection(_TIMES)) and (not values or len(roles) > 1 + values):
-            score = len(roles) + 2 * mentioned + len(texts) / 1000
-            if score >= most:
-                best, most = index, score
-        elif values and values == sum(not is_blank(cell) for cell in row):
-            if best is not None or len(row) == 1 or values > 1:
-                break  # the records have begun, and no header may hide them
-        elif values and best is not None and most >= 2:
-            break
-    return best
+def is_numeral(entry: Entry) -> bool:
+    """Whether the cell is a number, a date or the like, however it is spelt."""
+    return not isinstance(entry, str) or bool(_NUMERAL.fullmatch(entry[:LONGEST_HEADER]))
 
 
-def _unknown_header(grid: Grid, top: list[int]) -> int | None:
-    """The last row of plain text above the first value."""
-    header = None
-    for index in top:
-        cells = [cell for cell in grid[index] if not is_blank(cell)]
-        if any(_is_value(cell) or _MISTYPED_NUMBER.fullmatch(str(cell)[:40]) for cell in cells):
-            break
-        header = index
-    return header
+def is_units_row(row: Row) -> bool:
+    return all(is_empty(cell) or (isinstance(cell, str) and is_unit(cell)) for cell in row)
 
 
-def _is_value(cell: Cell) -> bool:
-    return isinstance(cell, bool | CellError) or spells_number(cell) or is_date_text(cell)
+def _is_value(entry: Entry, surely: bool = False) -> bool:
+    is_mistyped = not surely and _MISTYPED_NUMBER.fullmatch(str(entry)[:40]) is not None
+    return is_numeral(entry) or is_mistyped or is_date_text(entry)
 
 
-def _header_text(cell: Cell) -> str:
-    return exact_text(cell) if isinstance(cell, float) else " ".join(str(cell or "").split())
+def _is_bare_record(row: Row, filled: Row) -> bool:
+    return all(map(is_numeral, filled)) and (len(row) == 1 or len(filled) > 1)
 
 
-def _refuse_summary(columns: list[Column]) -> None:
-    """A closing row of totals would pass for one more, very old, unit."""
-    for place, column in enumerate(columns):
-        last = (index for index in range(len(column.rows))[::-1] if column.cells[index])
-        for index in islice(last, 1):
-            cell = column.cells[index]
-            leads = all(is_blank(each.cells[index]) for each in columns[:place])
-            if leads and isinstance(cell, str) and _SUMMARY.fullmatch(cell.strip()):
-                raise InputError(
-                    f'{column.place(index)} is "{cell.strip()[:20]}", so that row is a summary and '
-                    "not a record; leave it out."
-                )
+def _labels(cells: Row, wanted: Wanted) -> frozenset[str]:
+    texts = [str(cell) for cell in cells if not is_numeral(cell)]
+    labels = frozenset(filter(None, (wanted.meaning(t) for t in texts if len(t) <= LONGEST_HEADER)))
+    # A row of data may hold words like "failed" and "hours", which are also headers.
+    return frozenset() if len(labels) < 3 and len(texts) < len(cells) else labels

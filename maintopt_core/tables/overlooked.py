@@ -6,7 +6,8 @@ import numpy as np
 
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.outcomes import InputError
-from maintopt_core.tables.columns import Column, is_placeholder, mark_of, spells_number
+from maintopt_core.tables.columns import Column, mark_of, spells_number
+from maintopt_core.tables.entries import is_placeholder
 from maintopt_core.tables.headers import (
     STATUS_ROLES,
     Role,

@@ -5,8 +5,8 @@ import numpy as np
 from maintopt_core.cells.values import CellError
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.numerics.arrays import Flags, Floats
-from maintopt_core.spelling import exact_text
 from maintopt_core.tables.columns import Column
+from maintopt_core.tables.entries import name_in
 
 MAX_REPAIRS_ON_A_ROW = 1000
 
@@ -48,10 +48,3 @@ def _machines(unit: Column) -> Floats:
     unit.refuse(unit.blank | broken, "is {}; name the machine on every row.")
     numbers: dict[str, int] = {}
     return unit.each(lambda cell: numbers.setdefault(name_in(cell).casefold(), len(numbers)))
-
-
-def name_in(cell: object) -> str:
-    """A cell that names something, as text."""
-    if type(cell) is float:
-        return exact_text(cell)
-    return "" if cell is None else " ".join(str(cell).split())

@@ -1,5 +1,7 @@
 """Decides which column plays which role."""
 
+from collections.abc import Sequence
+
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.values import Cell
 from maintopt_core.outcomes import InputError, quoted, suggest
@@ -47,7 +49,7 @@ def assign_roles(columns: list[Column], options: Labelled) -> Roles:
     return roles
 
 
-def find_column(columns: list[Column], name: str, option: str) -> Column:
+def find_column(columns: Sequence[Column], name: str, option: str) -> Column:
     """The column with this header, which may be given without its unit, or this number."""
     key = label_key(name)
     found = (

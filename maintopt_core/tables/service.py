@@ -8,11 +8,12 @@ import numpy as np
 
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.readers import shown
-from maintopt_core.cells.values import Cell, is_blank
+from maintopt_core.cells.values import Cell
 from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import InputError
-from maintopt_core.tables.columns import Column, is_placeholder
+from maintopt_core.tables.columns import Column
 from maintopt_core.tables.dates import DateOrder, is_date_text, possible_orders, read_date
+from maintopt_core.tables.entries import is_gap
 from maintopt_core.tables.headers import unit_of
 from maintopt_core.tables.statuses import says_failed
 
@@ -99,7 +100,7 @@ def _dates(column: Column, order: DateOrder) -> Floats:
     """NaN where there is no date yet, and minus infinity where the cell is something else."""
 
     def read(cell: Cell) -> float:
-        if is_blank(cell) or is_placeholder(cell):
+        if is_gap(cell):
             return math.nan
         date = read_date(cell, order)
         if date is None:

@@ -1,224 +1,169 @@
-"""A table of failure records: its layout is settled once, and any of its rows can then be read."""
+"""A table in columns, cut out of the rows around it."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import chain, compress
 
 import numpy as np
 
-from maintopt_core.cells.labelled import Labelled
-from maintopt_core.cells.values import Value, as_grid
-from maintopt_core.fitting.observations import Observations
-from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError
 from maintopt_core.tables.columns import Column
-from maintopt_core.tables.dates import DateOrder
-from maintopt_core.tables.headers import STATUS_ROLES, Role, words_of
-from maintopt_core.tables.layout import split_columns
-from maintopt_core.tables.repairs import repair_histories
-from maintopt_core.tables.roles import Roles, assign_roles, find_column
-from maintopt_core.tables.service import read_service, settle_orders, unit_of_dates
-from maintopt_core.tables.statuses import read_failed, rows_saying
+from maintopt_core.tables.entries import entry_text, folded, is_empty
+from maintopt_core.tables.layout import (
+    RANGE,
+    Row,
+    Sheet,
+    Wanted,
+    find_header,
+    is_numeral,
+    is_units_row,
+)
+from maintopt_core.tables.numbers import DecimalMark
 
-MAX_COUNT = 1e12
-AGE_LIMITS = (1e-60, 1e60)
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|totale?|totaal|suma|somme):?")
+_REMARK = re.compile(r"\s*(?:```|# )")
 
 
 @dataclass(frozen=True)
-class RecordTable:
-    roles: Roles
-    options: Labelled
-    date_orders: list[DateOrder]
-    group: Column | None
+class Table:
+    source: str
+    """The file, and the sheet if it has several, as messages name them."""
+    columns: Sequence[Column]
+    row_numbers: Sequence[int]
+    """Where each row stands in its sheet, from 1."""
+    separator: str | None = ""
+    decimal: DecimalMark | None = None
+    faults: Mapping[int, str] = field(default_factory=dict)
+    """Why the cells of a row, by its index, cannot be trusted to be in their columns."""
+    notes: Sequence[str] = ()
+    passed_over: Mapping[int, str] = field(default_factory=dict)
+    """By row number, what each filled row under the header is, if it holds no data."""
 
-    @classmethod
-    def read(cls, data: Value, options: Labelled, group: str | None = None) -> "RecordTable":
-        """`group` is the header or number of a column that sorts the rows into kinds."""
-        named = [options.get(f"{role}_column") for role in Role]
-        columns = split_columns(as_grid(data), list(filter(None, [*named, group])))
-        grouping = find_column(columns, group, "The grouping column") if group else None
-        roles = assign_roles([each for each in columns if each is not grouping], options)
-        dated = Role.AGE not in roles
-        orders = settle_orders(roles[Role.INSTALLED], roles[Role.REMOVED], options) if dated else []
-        return cls(roles, options, orders, grouping)
+    def __len__(self) -> int:
+        return len(self.row_numbers)
 
-    @property
-    def is_dated(self) -> bool:
-        return Role.AGE not in self.roles
+    def reworded(self, reason: object) -> str:
+        """A reason that speaks of `data`, with the table's own name in its place."""
+        text = str(reason)
+        if self.source == RANGE or text.startswith(f"{self.source}:"):
+            return text
+        return self.source + (text[len(RANGE) :] if re.match(rf"{RANGE}\b", text) else f": {text}")
 
-    @cached_property
-    def dated_unit(self) -> str:
-        return unit_of_dates(self.roles[Role.INSTALLED])
-
-    @property
-    def filled(self) -> Ints:
-        """The rows that have anything in a column that is read."""
-        blanks = [each.blank for role, each in self.roles.items() if role is not Role.UNIT]
-        return np.flatnonzero(~np.logical_and.reduce(blanks))
-
-    def observations(self, rows: Ints | None = None) -> Observations:
-        """Of the whole table, or of some of its `filled` rows."""
-        chosen = self.filled if rows is None else rows
-        if not len(chosen):
-            raise InputError("data has no records under its header; add a row for each unit.")
-        return replace(self, roles={r: c.take(chosen) for r, c in self.roles.items()})._read()
-
-    def _read(self) -> Observations:
-        roles = self.roles
-        where = roles[Role.REMOVED if self.is_dated else Role.AGE]
-        ages, marks, entry = self._ages()
-        count = self._counts(Role.COUNT) if Role.COUNT in roles else np.ones(len(ages))
-        if self._has_tallies:
-            where.refuse(marks > 0, "is {}, but that row's units are counted; leave the mark out.")
-            failing, running = (count * each for each in self._tallies())
-            upper = ages
-        else:
-            failed = self._failed(where, marks)
-            failed, upper = self._upper_ages(ages, marks, failed)
-            failing, running = count * failed, count * ~failed
-        lower = np.where(self._is_found(marks, upper == ages), entry, ages)
-        where.refuse(
-            ages < entry, "is {}, which is below that row's entry age; count both from new."
-        )
-        where.refuse(
-            (upper == 0) & (failing > 0),
-            "gives a failure at age 0, which no lifetime allows; give the age by which it had "
-            "failed, like <1, or leave out units that never worked.",
-        )
-        if self.options.get("repairable"):
-            self._check_repairable(where, (lower < upper) & (failing > 0))
-            unit = roles.get(Role.UNIT)
-            return repair_histories(where, unit, ages, failing > 0, entry, failing + running)
-        if not self._has_tallies:
-            return Observations.of(lower, np.where(failing > 0, upper, np.inf), entry, count)
-        return Observations.of(
-            np.append(lower, ages),
-            np.append(upper, np.full(len(ages), np.inf)),
-            np.append(entry, entry),
-            np.append(failing, running),
-        )
-
-    def _ages(self) -> tuple[Floats, Floats, Floats]:
-        """Ages, their marks (1 for still running, -1 for failed before) and entry ages."""
-        roles = self.roles
-        entry = np.zeros(len(next(iter(roles.values())).rows))
-        if Role.ENTRY_AGE in roles:
-            entry = np.nan_to_num(roles[Role.ENTRY_AGE].numbers(optional=True).values)
-        if self.is_dated:
-            dates = roles[Role.INSTALLED], roles[Role.REMOVED]
-            ages, since, is_removed = read_service(*dates, self.date_orders, self.options)
-            return ages, np.where(is_removed, 0.0, 1.0), np.maximum(entry, since)
-        column = roles[Role.AGE]
-        ages, marks = column.numbers(marked=True, optional=Role.AGE_UPPER in roles)
-        if Role.AGE_UPPER in roles:  # found failed at the first look
-            ages = np.where(np.isnan(ages) & ~roles[Role.AGE_UPPER].blank, entry, ages)
-        column.refuse(np.isnan(ages), "is {}; give the age, or clear the row.")
-        _check_size(column, ages)
-        return ages, marks, entry
-
-    def _failed(self, where: Column, marks: Floats) -> Flags | None:
-        """What the status columns say, if there are any."""
-        failed = None
-        for role in (role for role in STATUS_ROLES if role in self.roles):
-            column = self.roles[role]
-            said = marks <= 0
-            # A mark, or the lack of a removal date, stands in for an empty status.
-            told = np.flatnonzero(~(column.blank & (marks != 0)))
-            said[told] = read_failed(column.take(told), role, self.options)
-            if failed is not None:
-                column.refuse(
-                    said != failed,
-                    "is {}, which another column contradicts; choose one with status_column.",
-                )
-            failed = said
-        if failed is not None:
-            where.refuse(
-                np.where(failed, marks > 0, marks < 0),
-                "is {}, which contradicts that row's status; mend one of the two.",
-            )
-        return failed
-
-    def _upper_ages(
-        self, ages: Floats, marks: Floats, failed: Flags | None
-    ) -> tuple[Flags, Floats]:
-        """Which rows failed, and the age by which they had."""
-        column = self.roles.get(Role.AGE_UPPER)
-        if column is None:
-            return (marks <= 0 if failed is None else failed), ages
-        upper = column.numbers(optional=True).values
-        is_given = np.isfinite(upper)
-        _check_size(column, np.where(is_given, upper, 0.0))
-        column.refuse(upper < ages, "is {}, which is below that row's age; swap or mend them.")
-        if failed is None:
-            failed = (is_given & (marks <= 0)) | (marks < 0)
-        column.refuse(
-            np.where(failed, np.isinf(upper), is_given & (upper > ages)),
-            "is {}, which contradicts that row's status; leave it empty for a running unit.",
-        )
-        return failed, np.where(is_given, upper, ages)
-
-    def _is_found(self, marks: Floats, has_one_age: Flags) -> Flags:
-        """Whether a failure on each row came at some time before the row's age."""
-        is_found = (marks < 0) | self._is_one_inspection
-        for column in (self.roles[role] for role in STATUS_ROLES if role in self.roles):
-            column.refuse(
-                rows_saying(column, "intervalcensored") & has_one_age,
-                "is {}, but that row has one age; give the interval's end under age_upper.",
-            )
-            is_found |= rows_saying(column, "leftcensored") & has_one_age
-        return is_found
-
-    @property
-    def _has_tallies(self) -> bool:
-        """Whether rows count failed and sound units side by side."""
-        both = [self.roles.get(role) for role in (Role.FAILED, Role.CENSORED)]
-        return Role.INSPECTED in self.roles or all(
-            each is not None and (each.is_number | each.blank).all() for each in both
-        )
-
-    @property
-    def _is_one_inspection(self) -> bool:
-        """Whether each unit was seen once, so that a failure came at some time before its age."""
-        if Role.AGE_UPPER in self.roles or self.is_dated:
-            return False
-        words = words_of(self.roles[Role.AGE].header)
-        return Role.INSPECTED in self.roles or ("inspection" in words and "last" not in words)
-
-    def _tallies(self) -> tuple[Floats, Floats]:
-        extra = self.roles.keys() & {Role.STATUS, Role.AGE_UPPER}
-        if Role.FAILED not in self.roles or extra or self.options.get("repairable"):
-            raise InputError(
-                "data counts units by age, which takes the number failed (failed_column) and the "
-                "number inspected or suspended, with no status, age_upper or repairable; mend "
-                "that, or use ignore_columns."
-            )
-        failing = self._counts(Role.FAILED, empty=0.0)
-        if Role.INSPECTED not in self.roles:
-            return failing, self._counts(Role.CENSORED, empty=0.0)
-        sound = self._counts(Role.INSPECTED) - failing
-        self.roles[Role.FAILED].refuse(sound < 0, "is {}, more than were inspected; mend the row.")
-        return failing, sound
-
-    def _counts(self, role: Role, empty: float = np.nan) -> Floats:
-        column = self.roles[role]
-        counts = column.numbers().values
-        counts[np.isnan(counts)] = empty
-        column.refuse(
-            (counts != np.floor(counts)) | (counts > MAX_COUNT),
-            "is {}; give a whole number of units, up to a million million.",
-        )
-        return counts
-
-    def _check_repairable(self, where: Column, is_span: Flags) -> None:
-        where.refuse(is_span, "is a failure between two ages; repairable=TRUE needs exact ages.")
-        if {"between", "tbf"}.intersection(words_of(where.header)):
-            raise InputError(
-                f"data's {where.title} holds times between failures; with repairable=TRUE give "
-                "each machine's age since new, which is their running total."
-            )
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            error.args = (self.reworded(error),)
+            raise
 
 
-def _check_size(column: Column, ages: Floats) -> None:
-    column.refuse(
-        (ages > AGE_LIMITS[1]) | ((ages > 0) & (ages < AGE_LIMITS[0])),
-        "is {}, which is too extreme for an age; mend it, or use another unit.",
+def cut_table(sheet: Sheet, wanted: Wanted) -> Table:
+    """The columns that have a header or any cell. There may be no row."""
+    header = find_header(sheet.rows, wanted)
+    if header.row == len(sheet.rows):
+        raise InputError(f"{sheet.name} is empty; give a table of {wanted.name}.")
+    names = sheet.rows[header.row] if header.exists else ()
+    first = header.row + header.exists
+    rows, notes = list(sheet.rows[first:]), list(sheet.notes)
+    numbers = list(range(first + 1, first + 1 + len(rows)))
+    others = _rows_without_data(rows, names)
+    passed_over = {numbers[at]: kind for at, kind in others.items() if kind}
+    if others:
+        keep = [at not in others for at in range(len(rows))]
+        rows, numbers = list(compress(rows, keep)), list(compress(numbers, keep))
+    units: Row = ()
+    if names and rows and is_units_row(rows[0]):
+        units, passed_over[numbers.pop(0)] = rows.pop(0), "a row of units"
+    # A function has no place for a note, so it leaves nothing out that could be a record.
+    if sheet.separator is not None and len(rows) > 1 and is_total_row(rows[-1]):
+        notes.append(f"Row {numbers[-1]} is a row of totals and was left out.")
+        _, passed_over[numbers.pop()] = rows.pop(), "a row of totals"
+    faults = _mend_long_rows(rows, len(names), sheet.separator) if names and sheet.separator else {}
+    if sheet.separator and (short := _first_short_row(rows, names)) is not None:
+        taken = "has fewer cells than the header; in such rows the last ones are taken as empty"
+        notes.append(f"Row {numbers[short]} {taken}.")
+    columns = _columns(rows, numbers, names, units, as_they_stand=sheet.separator is None)
+    return Table(
+        sheet.name, columns, numbers, sheet.separator, sheet.decimal, faults, notes, passed_over
     )
+
+
+def _rows_without_data(rows: list[Row], names: Row) -> dict[int, str]:
+    """What each is, by its index. An empty row is nothing."""
+    found, head = {}, names[0] if names else None
+    for at, row in enumerate(rows):
+        cell = row[0] if row else None
+        if type(cell) is float or (type(cell) is str and cell[:1].isalnum() and cell != head):
+            continue
+        if all(map(is_empty, row)):
+            found[at] = ""
+        elif row == names:
+            found[at] = "the header again"
+        elif isinstance(cell, str) and _REMARK.match(cell) and all(map(is_empty, row[1:])):
+            found[at] = "a remark"
+    return found
+
+
+def is_total_row(row: Row) -> bool:
+    first, *others = (cell for cell in row if not is_empty(cell))
+    return bool(_TOTAL.fullmatch(folded(first))) and all(map(is_numeral, others))
+
+
+def _mend_long_rows(rows: list[Row], width: int, separator: str) -> dict[int, str]:
+    """Rejoins lifetime text that lacks its quotation marks, and reports what is still too long."""
+    lengths = Counter(map(len, rows))
+    if max(lengths, default=0) <= width:
+        return {}
+    rows[:] = [_rejoined(row, separator) if len(row) > width else row for row in rows]
+    usual = max(width, Counter(map(len, rows)).most_common(1)[0][0])
+    # Where the last column may be empty, even an empty cell too many can hide a shift.
+    may_end_empty = any(len(row) == width and is_empty(row[-1]) for row in rows)
+    return {
+        at: f"The row has {len(row)} cells under {width} headers, so its values may be in the "
+        "wrong columns; put quotation marks round any value that holds the separator."
+        for at, row in enumerate(rows)
+        if not all(map(is_empty, row[width:])) or (may_end_empty and len(row) > usual)
+    }
+
+
+def _first_short_row(rows: list[Row], names: Row) -> int | None:
+    width = max((at for at, name in enumerate(names, 1) if not is_empty(name)), default=0)
+    return next((at for at, length in enumerate(map(len, rows)) if length < width), None)
+
+
+def _rejoined(row: Row, separator: str) -> Row:
+    cells: list[str] = []
+    depth = 0
+    for cell in map(entry_text, row):
+        if depth > 0:
+            cells[-1] += separator + cell
+        else:
+            cells.append(cell)
+        depth = max(0, depth + cell.count("(") - cell.count(")"))
+    return row if depth else tuple(cells)
+
+
+def _columns(
+    rows: list[Row], numbers: list[int], names: Row, units: Row, as_they_stand: bool
+) -> list[Column]:
+    """A range's columns are numbered as they stand, and a file's without the empty ones."""
+    width = max(len(names), len(units), max(map(len, rows), default=0))
+
+    def padded(row: Row) -> Row:
+        return row if len(row) == width else (*row, *[""] * (width - len(row)))
+
+    cells = np.fromiter(chain.from_iterable(map(padded, rows)), object, len(rows) * width)
+    places = np.array(numbers, int)
+    found = [
+        (at, entry_text(name), cells[at::width], entry_text(unit))
+        for at, (name, unit) in enumerate(zip(padded(names), padded(units), strict=True))
+        if not is_empty(name) or not all(map(is_empty, cells[at::width]))
+    ]
+    return [
+        Column(header, (1 + (at if as_they_stand else count)) * (width > 1), own, places, unit)
+        for count, (at, header, own, unit) in enumerate(found)
+    ]

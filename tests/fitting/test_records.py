@@ -5,10 +5,14 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from maintopt_core.cells.labelled import NO_LABELS
 from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.fitting.fits import fit_by_group
+from maintopt_core.formulas.fitting.groups import fit_table
+from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.tables.headers import Role
+from maintopt_core.tables.layout import Sheet
+from maintopt_core.tables.records import cut_records
 from tests.calls import call, refusal
 from tests.fitting.samples import fit, fitted
 
@@ -242,6 +246,11 @@ def test_repair_histories_that_cannot_be_read(data, words):
     assert words in refusal("FIT_LIFETIME", data, "", "repairable=TRUE")
 
 
+def fit_by_group(data, header):
+    fits = fit_table(cut_records(Sheet.of(data), NO_LABELS), Weibull, NO_LABELS, [header])
+    return {fit.name: fit.lifetime or fit.reason for fit in fits.by_type.values()}
+
+
 def test_groups_share_the_layout_and_keep_their_own_errors():
     data = [
         ["Fleet records"],
@@ -252,8 +261,8 @@ def test_groups_share_the_layout_and_keep_their_own_errors():
         [7.0, "01/02/2020", "08/02/2020"],
     ]
     fits = fit_by_group(data, "type")
-    assert list(fits) == ["Pump", "Fan", "7"]
-    assert fits["Pump"].output("lifetime") == fitted([2, 7])
+    assert list(fits) == ["7", "Fan", "Pump"]
+    assert fits["Pump"] == fitted([2, 7])
     assert "row 4" in str(fits["Fan"])
     assert "hold the shape" in str(fits["7"])
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from maintopt_core.formulas.planning.headings import read_key
 from maintopt_core.formulas.planning.labels import PRICES_WITHOUT_EFFECT_ON_AGE
 from maintopt_core.formulas.policies.inputs import read_inputs
 from maintopt_core.formulas.redundancy.inputs import OPTIONS
 from maintopt_core.policies.registry import policies
-from maintopt_workbooks.plan.headings import read_key
 from tests.calls import call
 from tests.plan.running import BEST_AGE, PLAIN, as_csv, plan
 from tests.tables.files import xlsx

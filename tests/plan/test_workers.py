@@ -1,14 +1,14 @@
+import csv
 import os
 
 from maintopt_addin.cli import plan_workers
 from maintopt_addin.cli.plan_workers import solve_all
 from maintopt_core.formulas.planning.asset import Asset
+from maintopt_core.formulas.planning.planning import one_by_one, plan_table
 from maintopt_core.formulas.planning.recommendation import recommend, recommend_each
 from maintopt_core.outcomes import Status
-from maintopt_workbooks.plan.headings import Choices
-from maintopt_workbooks.plan.planning import load_register, make_plan, one_by_one
-from maintopt_workbooks.tables.reading import Source
-from tests.plan.running import PLAIN, as_csv, saved
+from maintopt_core.tables.layout import Sheet
+from tests.plan.running import PLAIN, as_csv
 
 
 def block(failure_cost):
@@ -30,16 +30,16 @@ def test_a_worker_that_dies_loses_only_the_row_at_fault(monkeypatch):
     assert answers == {asset: recommend(asset) for asset in assets if asset != block(9.0)}
 
 
-def test_only_distinct_slow_rows_are_solved_one_by_one(tmp_path):
+def test_only_distinct_slow_rows_are_solved_one_by_one():
     slow = [PLAIN | {"id": number, "policy": "block"} for number in range(5)]
     as_text = {"lifetime": "weibull(shape=2, scale=9)", "preventive_cost": 1, "failure_cost": 5}
-    path = saved(tmp_path / "assets.csv", as_csv(*slow, PLAIN | {"repair_cost": 2}, as_text))
+    rows = list(csv.reader(as_csv(*slow, PLAIN | {"repair_cost": 2}, as_text).splitlines()))
     asked = []
 
     def solve(assets):
         asked.extend(assets)
         return one_by_one(assets)
 
-    answers = make_plan(load_register(Source(path), Choices()), solve).answers
+    answers = plan_table(Sheet("assets", rows), solve=solve).answers
     assert [asset.policy for asset in asked] == ["block"]
     assert answers.status.tolist() == ["optimal"] * 7

@@ -2,8 +2,9 @@
 
 import openpyxl
 
-from maintopt_workbooks.tables.headers import Wanted
-from maintopt_workbooks.tables.reading import Source, read_table
+from maintopt_core.tables.layout import Wanted
+from maintopt_core.tables.table import cut_table
+from maintopt_workbooks.tables.reading import Source, read_sheet
 from tests.archives import saved
 
 LABELS = ("id", "age", "cost")
@@ -17,7 +18,7 @@ WANTED = Wanted(
 def read(folder, data, **options):
     path = folder / "things.dat"
     path.write_bytes(data.encode() if isinstance(data, str) else data)
-    return read_table(Source(path, **options), WANTED)
+    return cut_table(read_sheet(Source(path, **options), WANTED), WANTED)
 
 
 def columns(table):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from maintopt_workbooks.files import FileError
-from maintopt_workbooks.tables.numbers import read_numbers
-from maintopt_workbooks.tables.units import split_header
+from maintopt_core.outcomes import MaintoptError
+from maintopt_core.tables.numbers import read_numbers
+from maintopt_core.tables.units import split_header
 from tests.archives import unzipped, zipped
 from tests.tables.files import read
 
@@ -47,9 +47,9 @@ def test_damaged_files(tmp_path, data, spoil, runs):
     for _ in range(runs):
         try:
             table = read(tmp_path, spoil(data, chance))
-        except FileError as error:
+        except MaintoptError as error:
             assert str(error).startswith("things.dat")
             continue
-        pairs = [(column.cells, split_header(column.header)[1]) for column in table.columns]
+        pairs = [(list(column.cells), split_header(column.header)[1]) for column in table.columns]
         for numbers in read_numbers(pairs, table.separator, None):
             assert len(numbers.values) == len(table)

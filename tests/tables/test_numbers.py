@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from maintopt_core.cells.values import CellError
-from maintopt_workbooks.tables.cells import Percent, Uncomputed
-from maintopt_workbooks.tables.numbers import DecimalMark, read_numbers
-from maintopt_workbooks.tables.units import NO_UNIT, Unit, split_header
+from maintopt_core.tables.entries import Percent, Uncomputed
+from maintopt_core.tables.numbers import DecimalMark, read_numbers
+from maintopt_core.tables.units import NO_UNIT, Unit, split_header
 
 
 def first(*columns, separator=";", mark=None, unit=NO_UNIT):

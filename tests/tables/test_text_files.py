@@ -3,6 +3,7 @@ import codecs
 import pytest
 
 from maintopt_workbooks.files import FileError
+from tests.plan.running import plan
 from tests.tables.files import columns, read
 
 CLEAN = "id,age,cost\n007,12,3\nZoë,15,4\n"
@@ -62,8 +63,8 @@ def test_one_column_with_decimal_commas_is_not_split(tmp_path):
 
 def test_a_table_may_lack_its_header(tmp_path):
     table = read(tmp_path, "12,5;1\n13,5;0\n")
-    assert not table.has_header
-    assert [column.cells for column in table.columns] == [["12,5", "13,5"], ["1", "0"]]
+    assert not any(column.header for column in table.columns)
+    assert [list(column.cells) for column in table.columns] == [["12,5", "13,5"], ["1", "0"]]
 
 
 def test_lifetime_text_without_quotation_marks_is_rejoined(tmp_path):
@@ -102,5 +103,4 @@ def test_quotation_marks(tmp_path):
 
 @pytest.mark.parametrize(("text", "words"), [("", "is empty"), ("id,age\n", "no rows")])
 def test_no_rows(tmp_path, text, words):
-    with pytest.raises(FileError, match=words):
-        read(tmp_path, text)
+    assert words in plan(tmp_path, text).errors

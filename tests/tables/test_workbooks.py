@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from maintopt_core.cells.values import CellError
+from maintopt_core.outcomes import MaintoptError
+from maintopt_core.tables.entries import Uncomputed, entry_text
 from maintopt_workbooks.files import FileError
-from maintopt_workbooks.tables.cells import Uncomputed, entry_text
 from tests.archives import unzipped, zipped
 from tests.tables.files import columns, read, xlsx
 
@@ -108,5 +109,5 @@ def test_repeated_cells_cannot_make_a_small_ods_file_huge(tmp_path):
     ids=["cut", "docx", "encrypted", "html", "png", "empty"],
 )
 def test_what_is_no_table_is_refused_in_words(tmp_path, data, words):
-    with pytest.raises(FileError, match=words):
+    with pytest.raises(MaintoptError, match=words):
         read(tmp_path, data)

@@ -2,16 +2,18 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from maintopt_addin.cli import console
 from maintopt_addin.cli.console import ExitStatus, fail, failing_plainly
 from maintopt_core.formulas.fitting.fits import BEST, read_family, read_fit_options
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.tables.numbers import DecimalMark
+from maintopt_core.tables.numbers import DecimalMark
 
 Family = Annotated[
     str | None,
@@ -48,3 +50,11 @@ def check_call(
     with failing_plainly(ExitStatus.WRONG_CALL):
         read_family(family or "weibull", "--family")
         read_fit_options(options, "--options")
+
+
+def for_a_command(text: str) -> str:
+    return re.sub(r"\b[Tt]he option ", "--options ", text)
+
+
+def warn(text: str) -> None:
+    console.warn(for_a_command(text))

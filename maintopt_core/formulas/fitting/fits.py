@@ -1,31 +1,28 @@
 """From cells of records to a fit and its report, for worksheet functions and for fleets."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
-import numpy as np
-
-from maintopt_core.cells.labelled import NO_LABELS, Label, Labelled, LabelReader
+from maintopt_core.cells.labelled import Label, Labelled, LabelReader
 from maintopt_core.cells.readers import (
     number_reader,
     read_non_negative,
     read_positive,
     read_text,
 )
-from maintopt_core.cells.reports import Output, Report, Scalar, attempt
-from maintopt_core.cells.values import Value, means_default, to_value
+from maintopt_core.cells.reports import Output, Report, Scalar
+from maintopt_core.cells.values import Value
 from maintopt_core.fitting.estimation import fit_family, rank_families
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.observations import Observations
-from maintopt_core.lifetimes.families import FAMILIES, Weibull
+from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.lifetimes.family import Family
-from maintopt_core.outcomes import InputError, MaintoptError, NoAnswerError, Status, quoted, suggest
-from maintopt_core.spelling import name_key
+from maintopt_core.outcomes import InputError, NoAnswerError, Status, quoted, suggest
+from maintopt_core.spelling import counted, name_key
 from maintopt_core.tables.options import RECORD_LABELS
-from maintopt_core.tables.repairs import name_in
-from maintopt_core.tables.table import RecordTable
+from maintopt_core.tables.records import RecordTable
 
 BEST = "best"
 DEFAULT_CONFIDENCE = 0.95
@@ -86,43 +83,10 @@ class Fitted:
 
 def fit_records(data: Value, family: type[Family] | None, options: Labelled) -> Fitted:
     table = RecordTable.read(data, options)
-    return _fitted(table, table.observations(), family)
+    return fit_rows(table, table.observations(), family)
 
 
-def fit_by_group(
-    grid: Value,
-    column: str,
-    family: Value = None,
-    options: Value = None,
-    key: Callable[[str], str] = str.casefold,
-) -> dict[str, Report | MaintoptError]:
-    """FIT_LIFETIME's report, or its error, for each value of a column (its header or number).
-
-    Values with the same `key` form one group, under their first spelling; rows with no value are
-    under "". It raises where the table as a whole, `family` or `options` cannot be read.
-    """
-    chosen = Weibull if means_default(family) else read_family(family, "family")
-    settings = NO_LABELS if means_default(options) else read_fit_options(options, "options")
-    with np.errstate(all="ignore"):
-        table = RecordTable.read(to_value(grid), settings, column)
-        assert table.group is not None
-        filled = table.filled
-        names = table.group.take(filled)
-        groups: dict[str, tuple[int, str]] = {}
-        numbers = names.each(
-            lambda cell: groups.setdefault(key(name_in(cell)), (len(groups), name_in(cell)))[0]
-        )
-        order = np.argsort(numbers, kind="stable")
-        members = np.split(filled[order], np.flatnonzero(np.diff(numbers[order])) + 1)
-        return {
-            name: attempt(
-                lambda rows: _fitted(table, table.observations(rows), chosen).report, rows
-            )
-            for (_, name), rows in zip(groups.values(), members, strict=False)
-        }
-
-
-def _fitted(table: RecordTable, data: Observations, family: type[Family] | None) -> Fitted:
+def fit_rows(table: RecordTable, data: Observations, family: type[Family] | None) -> Fitted:
     options = table.options
     held = {name: options.get(name) for name in PARAMETERS if name in options.names}
     location = options.get("location", 0.0)
@@ -162,14 +126,10 @@ def _rows(fit: Fit, confidence: float) -> dict[str, Output]:
 def _reason(fit: Fit, table: RecordTable, is_best: bool) -> str:
     name = fit.model.family.name
     subject = f"The {name} family {'has the lowest AICc for' if is_best else 'was fitted to'}"
-    events = _counted(fit.failures, "repair" if table.options.get("repairable") else "failure")
+    events = counted(fit.failures, "repair" if table.options.get("repairable") else "failure")
     unit = f", with ages in {table.dated_unit}" if table.is_dated else ""
     caution = "; with so few, mind the bounds" if fit.free and fit.failures < FEW_FAILURES else ""
-    return f"{subject} {events} and {_counted(fit.suspensions, 'suspension')}{unit}{caution}."
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{subject} {events} and {counted(fit.suspensions, 'suspension')}{unit}{caution}."
 
 
 def _ranking_table(ranking: Mapping[str, Fit | NoAnswerError]) -> list[list[Scalar]]:

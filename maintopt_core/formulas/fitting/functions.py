@@ -23,7 +23,7 @@ from maintopt_core.lifetimes.families import FAMILIES, Weibull
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.policies.contract import Policy
 from maintopt_core.tables.options import RECORD_LABELS
-from maintopt_core.tables.table import RecordTable
+from maintopt_core.tables.records import RecordTable
 
 GROUP = "From records"
 

@@ -21,12 +21,11 @@ from openpyxl.utils.datetime import to_excel
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import MAX_TEXT_LENGTH, NEVER
+from maintopt_core.tables.entries import Cells, Entry, Percent, entry_text
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.canvas import Canvas
 from maintopt_workbooks.layout.formulas import Ref
-from maintopt_workbooks.tables.cells import Entry, Percent, entry_text
-from maintopt_workbooks.tables.csv_writer import Cells
 
 _ROWS_AT_ONCE = 10_000
 _ROWS_MEASURED = 2_000
@@ -129,7 +128,7 @@ def _sample(column: LongColumn) -> Cells:
 
 
 def _holds_numbers(column: LongColumn) -> bool:
-    filled = [cell for cell in _sample(column) if cell != ""]
+    filled = [cell for cell in _sample(column) if cell not in ("", None)]
     return 2 * sum(isinstance(cell, float | date) for cell in filled) > len(filled)
 
 

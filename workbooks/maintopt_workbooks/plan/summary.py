@@ -5,17 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from maintopt_core.formulas.fitting.fits import FEW_FAILURES
+from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Plan
 from maintopt_core.outcomes import Status
 from maintopt_core.planning.totals import FleetCosts
+from maintopt_core.spelling import amount, counted
+from maintopt_core.tables.units import Unit
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.formulas import Content
 from maintopt_workbooks.layout.panel import Column, Panel, Result, Table
-from maintopt_workbooks.plan.figures import amount, counted
-from maintopt_workbooks.plan.result import WITHOUT_PLAN, Plan
-from maintopt_workbooks.plan.wording import headline, rate_unit
-from maintopt_workbooks.tables.units import Unit
 
 LISTED = 10
 
@@ -45,7 +44,7 @@ def add_summary(book: Book, plan: Plan) -> None:
     )
     subtitle = (
         f"{counted(len(table), 'asset')} from {table.source}{fitted}. "
-        f"Costs are long-run averages, {rate_unit(plan)}."
+        f"Costs are long-run averages, {plan.rate_unit()}."
     )
     panel = book.sheet("Summary", _WIDTHS, book.title, subtitle, landscape=False).panel()
     for section in (_headline, _decisions, _savers, _attention, _fits, _notes, _approval):
@@ -58,12 +57,12 @@ def add_summary(book: Book, plan: Plan) -> None:
 def _headline(panel: Panel, plan: Plan) -> None:
     is_whole = not plan.answers.rows_with(WITHOUT_PLAN)
     caution = replace(style.BANNER, colour=style.AMBER, fill=style.PALE_AMBER)
-    panel.text(headline(plan), style.BANNER if is_whole else caution)
+    panel.text(plan.headline, style.BANNER if is_whole else caution)
     if not plan.costs.is_costed.any():
         return
     panel.take()
     costs, periods = plan.costs, plan.periods_per_year
-    unit = rate_unit(plan, "year" if periods else "")
+    unit = plan.rate_unit("year" if periods else "")
     totals = {
         "Run to failure": costs.total_run_to_failure,
         "This plan": costs.total,
@@ -80,7 +79,7 @@ def _decisions(panel: Panel, plan: Plan) -> None:
         if chosen := plan.answers.rows_with(statuses):
             rows.append([name, len(chosen), *_costs(plan.costs.among(chosen))])
     rows.append(["All assets", len(plan.register.table), *_costs(plan.costs)])
-    panel.heading(f"Cost by recommendation, {rate_unit(plan)}")
+    panel.heading(f"Cost by recommendation, {plan.rate_unit()}")
     first = Column("Recommendation", style.GENERAL, style.LABEL, span=3)
     table = panel.table([first, Column("Assets", style.WHOLE), *_COST_COLUMNS], rows)
     for index, column in enumerate(table.columns):
@@ -100,7 +99,7 @@ def _savers(panel: Panel, plan: Plan) -> None:
     if not best:
         return
     rows = [[_name(plan, at), _decision(plan, at), *_costs(plan.costs.among([at]))] for at in best]
-    panel.heading(f"The assets that save most, {rate_unit(plan)}")
+    panel.heading(f"The assets that save most, {plan.rate_unit()}")
     words = [Column(header, style.GENERAL, _WORDS, span=2) for header in ("Asset", "What to do")]
     table = _table(panel, [*words, *_COST_COLUMNS], rows)
     panel.take()
@@ -109,7 +108,9 @@ def _savers(panel: Panel, plan: Plan) -> None:
         Series("This plan", table[0], table[3], colour=style.BLUE),
     ]
     title = "Cost with and without the plan"
-    chart = Chart("horizontal", title, "Asset", f"Cost, {rate_unit(plan)}", bars, y_range=(0, None))
+    chart = Chart(
+        "horizontal", title, "Asset", f"Cost, {plan.rate_unit()}", bars, y_range=(0, None)
+    )
     panel.chart(chart, rows=8 + len(best))
 
 

@@ -7,18 +7,18 @@ from typing import BinaryIO
 
 import numpy as np
 
+from maintopt_core.formulas.fitting.groups import Fits
 from maintopt_core.formulas.planning.labels import TEXT_LABELS
 from maintopt_core.formulas.planning.recommendation import DETAILS
+from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Plan
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import Status
+from maintopt_core.tables.entries import Cells, Entry
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.package import with_chart_points
 from maintopt_workbooks.plan.long_sheet import LongColumn, LongSheet, write_book
-from maintopt_workbooks.plan.result import WITHOUT_PLAN, Plan
 from maintopt_workbooks.plan.summary import add_summary
-from maintopt_workbooks.tables.cells import Entry
-from maintopt_workbooks.tables.csv_writer import Cells
 
 _WIDE_TEXT = 110
 # What a spreadsheet shows again exactly as it was typed: no leading or trailing zero is lost.
@@ -33,11 +33,13 @@ def write_workbook(plan: Plan, file: BinaryIO) -> None:
     add_summary(book, plan)
     sheets = [_plan_sheet(book, plan)]
     if plan.register.fits.by_type:
-        columns = [
-            _result(label, label, cells) for label, cells in plan.register.fits.columns().items()
-        ]
-        sheets.append(LongSheet(book, "Fits", columns, printed=len(columns) - 2))
+        sheets.append(fits_sheet(book, plan.register.fits))
     write_book(file, with_chart_points(book.to_bytes()), sheets)
+
+
+def fits_sheet(book: Book, fits: Fits) -> LongSheet:
+    columns = [_result(label, label, cells) for label, cells in fits.columns().items()]
+    return LongSheet(book, "Fits", columns, printed=len(columns) - 2)
 
 
 def _plan_sheet(book: Book, plan: Plan) -> LongSheet:
@@ -59,7 +61,7 @@ def _plan_sheet(book: Book, plan: Plan) -> LongSheet:
 def _own_cells(plan: Plan, place: int) -> Sequence[Entry]:
     """A text file's numbers become number cells, where that changes nothing that the user typed."""
     table = plan.register.table
-    cells = table.columns[place].cells
+    cells: list[Entry] = table.columns[place].cells.tolist()
     if not table.separator:
         return cells
     key = plan.register.headings[place].key

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from maintopt_core.formulas.planning.result import Plan
 from maintopt_core.outcomes import InputError
+from maintopt_core.tables.table import Table
 from maintopt_workbooks.files import atomic_writer
-from maintopt_workbooks.plan.result import Plan
 from maintopt_workbooks.tables.csv_writer import csv_parts
-from maintopt_workbooks.tables.table import Table
 
 SUFFIXES = (".xlsx", ".csv")
 MAX_SHEET_ROWS = 1_048_575
@@ -28,7 +28,7 @@ def write_plan(plan: Plan, path: Path, semicolons: bool = False) -> None:
         if path.suffix.lower() == ".csv":
             own = plan.register.table.columns
             headers = [*(column.header for column in own), *plan.headers.values()]
-            cells = [*(column.cells for column in own), *plan.outputs.values()]
+            cells = [*(column.cells.tolist() for column in own), *plan.outputs.values()]
             file.writelines(csv_parts(headers, cells, decimal_comma=semicolons))
         else:
             # openpyxl takes longer to load than a small CSV plan takes to make.

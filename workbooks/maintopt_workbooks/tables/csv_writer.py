@@ -10,12 +10,8 @@ from typing import cast
 
 import numpy as np
 
-from maintopt_core.numerics.arrays import Floats
 from maintopt_core.spelling import NEVER
-from maintopt_workbooks.tables.cells import Entry, entry_text
-
-Cells = Sequence[Entry] | Floats
-"""In an array, NaN is an empty cell and infinity is `never`."""
+from maintopt_core.tables.entries import Cells, entry_text
 
 _ROWS_AT_ONCE = 20_000
 _STARTS_LIKE_FORMULA = re.compile(r"\x00(?:[\t\r]|\s*[=+@-])")

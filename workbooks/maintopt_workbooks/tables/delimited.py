@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from maintopt_core.outcomes import InputError
-from maintopt_workbooks.tables.headers import SEARCHED_ROWS, Wanted, find_header
-from maintopt_workbooks.tables.sheet import MAX_ROWS, Sheet, check_size
+from maintopt_core.tables.layout import SEARCHED_ROWS, Sheet, Wanted, find_header
+from maintopt_workbooks.tables.sheet import MAX_ROWS, check_size
 
 _USUAL_SEPARATORS = ",;\t|"
 _RARE_SEPARATORS = " :~^"
@@ -40,10 +40,10 @@ def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, bool, int]
         return -1, False, 0
     width = len(body[0])
     regular = sum(len(row) == width or (len(row) > width and not any(row[width:])) for row in body)
-    if separator in _RARE_SEPARATORS and (header.known < 2 or regular < len(body)):
+    if separator in _RARE_SEPARATORS and (len(header.labels) < 2 or regular < len(body)):
         return -1, False, 0
     # Of two separators that both make columns, the comma is likelier to be a decimal mark.
-    return header.known, regular > 0.9 * len(body), (width > 1) * (1 + (separator != ","))
+    return len(header.labels), regular > 0.9 * len(body), (width > 1) * (1 + (separator != ","))
 
 
 def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:

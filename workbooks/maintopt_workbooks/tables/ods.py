@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from maintopt_core.cells.values import error_named
-from maintopt_workbooks.tables.cells import Entry, Percent, Uncomputed
-from maintopt_workbooks.tables.sheet import Sheet, check_size, fill_merged
+from maintopt_core.tables.entries import Entry, Percent, Uncomputed
+from maintopt_core.tables.layout import Sheet
+from maintopt_workbooks.tables.sheet import check_size, fill_merged
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"

@@ -1,22 +1,20 @@
-"""Reads the table in a file, whose kind is told from its content and not its name."""
+"""Reads the sheet in a file, whose kind is told from its content and not its name."""
 
 import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 from zipfile import ZipFile
 
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
+from maintopt_core.tables.entries import folded
+from maintopt_core.tables.layout import Sheet, Wanted, find_header
+from maintopt_core.tables.numbers import DecimalMark
 from maintopt_workbooks.files import FileError, check_unpacked_size, read_bytes
-from maintopt_workbooks.tables.cells import folded
 from maintopt_workbooks.tables.decoding import decode
 from maintopt_workbooks.tables.delimited import split_text
-from maintopt_workbooks.tables.headers import Wanted, find_header
-from maintopt_workbooks.tables.numbers import DecimalMark
-from maintopt_workbooks.tables.sheet import Sheet
-from maintopt_workbooks.tables.table import Table, cut_table
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -43,8 +41,8 @@ class _Book(Protocol):
     def sheet(self, name: str) -> Sheet: ...
 
 
-def read_table(source: Source, wanted: Wanted) -> Table:
-    """The table, with at least one row. A FileError names the file."""
+def read_sheet(source: Source, wanted: Wanted) -> Sheet:
+    """The sheet that holds the wanted table. A FileError names the file."""
     name = source.path.name
     data = read_bytes(source.path)
     try:
@@ -55,14 +53,9 @@ def read_table(source: Source, wanted: Wanted) -> Table:
             name += f" [{sheet.name}]" * (len(book.is_visible) > 1)
         else:
             sheet, notes = _read_text(data, source, wanted)
-        header = find_header(sheet.rows, wanted)
-        table = cut_table(sheet, header, name, notes)
-        if not table:
-            fault = "has a header but no rows" if header.exists else "is empty"
-            raise InputError(f"it {fault}; give a table of {wanted.name}.")
     except MaintoptError as error:
         raise FileError(f"{name}: {error}") from None
-    return table
+    return replace(sheet, name=name, decimal=source.decimal, notes=notes)
 
 
 def _read_text(data: bytes, source: Source, wanted: Wanted) -> tuple[Sheet, list[str]]:

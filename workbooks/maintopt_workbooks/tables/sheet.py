@@ -1,30 +1,18 @@
-"""The cells of one sheet or text file, before the table among them has been found."""
+"""What the readers of every format share."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from maintopt_core.cells.areas import LAST_COLUMN
 from maintopt_core.outcomes import InputError
-from maintopt_workbooks.tables.cells import Entry, Percent
+from maintopt_core.tables.entries import Entry, Percent
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = LAST_COLUMN
 MAX_CELLS = 60_000_000
 
-Row = Sequence[Entry]
-
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[[^\]]*\]')
 _ZERO_PADDING = re.compile(r"0{2,30}")
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    rows: Sequence[Row]
-    """From row 1, empty ones included. They may differ in length."""
-    separator: str = ""
-    """Empty for a workbook."""
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -5,8 +5,9 @@ import io
 import xlrd  # type: ignore[import-untyped]
 
 from maintopt_core.cells.values import error_named
-from maintopt_workbooks.tables.cells import Entry
-from maintopt_workbooks.tables.sheet import Sheet, as_shown, changes_meaning, fill_merged
+from maintopt_core.tables.entries import Entry
+from maintopt_core.tables.layout import Sheet
+from maintopt_workbooks.tables.sheet import as_shown, changes_meaning, fill_merged
 
 
 class XlsBook:

@@ -14,9 +14,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from maintopt_core.cells.areas import column_number
 from maintopt_core.cells.values import error_named
-from maintopt_workbooks.tables.cells import Entry, Uncomputed
+from maintopt_core.tables.entries import Entry, Uncomputed
+from maintopt_core.tables.layout import Sheet
 from maintopt_workbooks.tables.sheet import (
-    Sheet,
     as_shown,
     changes_meaning,
     check_size,

@@ -7,17 +7,17 @@ from typing import Annotated
 import typer
 
 from maintopt_addin.cli import table_options as shared
-from maintopt_addin.cli.console import ExitStatus, say, say_table, warn
-from maintopt_core.cells.reports import Report
+from maintopt_addin.cli.console import ExitStatus, say, say_table
 from maintopt_core.formulas.fitting.fits import (
     DEFAULT_CONFIDENCE,
     PARAMETERS,
     read_family,
     read_fit_options,
 )
+from maintopt_core.formulas.fitting.groups import Fits, TypeFit, fit_table
 from maintopt_core.outcomes import MaintoptError
-from maintopt_workbooks.plan.fits import Fits, TypeFit, fit_all, fit_types
-from maintopt_workbooks.tables.reading import Source
+from maintopt_core.tables.records import cut_records, wanted_records
+from maintopt_workbooks.tables.reading import Source, read_sheet
 
 _COUNTS = ("failures", "suspensions")
 
@@ -42,32 +42,34 @@ def command(
     """
     shared.check_call([data], encoding, family, options)
     source = Source(data, sheet, encoding, decimal)
-    family, options = family or "weibull", options or ""
+    chosen, settings = read_family(family or "weibull", ""), read_fit_options(options, "")
+    groups = [by] if by else []
     try:
-        fits = fit_types(source, family, options, [by]) if by else fit_all(source, family, options)
+        cells = read_sheet(source, wanted_records(settings, groups))
+        fits = fit_table(cut_records(cells, settings, groups), chosen, settings, groups)
     except MaintoptError as error:
         fits, by = Fits(by_type={"": TypeFit("", error, str(error))}), None
     for note in fits.notes:
-        warn(f"Note: {note}")
+        shared.warn(f"Note: {note}")
     each_fit = fits.by_type.values()
     if as_json:
         outputs = {fit.name: _outputs(fit) for fit in each_fit}
         say(json.dumps(outputs if by else outputs[""], indent=2))
     for fit in each_fit:
         if not fit.lifetime:
-            warn(f"{fit.name}: {fit.reason}" if by else fit.reason)
+            shared.warn(f"{fit.name}: {fit.reason}" if by else fit.reason)
         elif not as_json:
-            confidence = read_fit_options(options, "").get("confidence", DEFAULT_CONFIDENCE)
-            _describe(fit, confidence, with_ranking=read_family(family, "") is None)
+            confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
+            _describe(fit, confidence, with_ranking=chosen is None)
     if not all(fit.lifetime for fit in each_fit):
         raise typer.Exit(ExitStatus.PROBLEMS)
 
 
 def _outputs(fit: TypeFit) -> dict[str, object]:
-    labels = fit.result.rows if isinstance(fit.result, Report) else ()
-    outputs = {label: fit.output(label) for label in labels}
+    outputs = {label: fit.output(label) for label in fit.report.rows}
+    reason = shared.for_a_command(fit.reason)
     counts = {label: int(outputs[label] or 0) for label in _COUNTS if label in outputs}
-    return {"status": str(fit.result.status), "reason": fit.reason, **outputs, **counts}
+    return {"status": str(fit.report.status), "reason": reason, **outputs, **counts}
 
 
 def _describe(fit: TypeFit, confidence: float, with_ranking: bool) -> None:

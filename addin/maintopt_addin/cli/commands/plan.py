@@ -13,19 +13,24 @@ from maintopt_addin.cli import table_options as shared
 from maintopt_addin.cli.plan_workers import solve_all
 from maintopt_addin.cli.workers import default_workers
 from maintopt_core.formulas.planning.asset import Asset, Key
+from maintopt_core.formulas.planning.headings import Choices, read_key
 from maintopt_core.formulas.planning.labels import LABELS
+from maintopt_core.formulas.planning.planning import (
+    load_register,
+    make_plan,
+    read_plan_options,
+    type_headers,
+)
 from maintopt_core.formulas.planning.recommendation import Recommendation
-from maintopt_core.outcomes import Status, quoted, suggest
-from maintopt_workbooks.plan.figures import counted
-from maintopt_workbooks.plan.headings import Choices, read_key
-from maintopt_workbooks.plan.planning import Fitting, load_register, make_plan
-from maintopt_workbooks.plan.result import WITHOUT_PLAN, Plan
-from maintopt_workbooks.plan.wording import headline
+from maintopt_core.formulas.planning.register import wanted_register
+from maintopt_core.formulas.planning.result import Plan
+from maintopt_core.outcomes import MaintoptError, Status, quoted, suggest
+from maintopt_core.spelling import counted
+from maintopt_core.tables.records import wanted_records
 from maintopt_workbooks.plan.writing import SUFFIXES, check_room, write_plan
-from maintopt_workbooks.tables.reading import Source
+from maintopt_workbooks.tables.reading import Source, read_sheet
 
 MAX_LISTED_ROWS = 1_000  # the plan itself has every reason
-_FEW_ROWS = 10
 
 
 def command(
@@ -73,20 +78,25 @@ def command(
     if not records and (family or options or records_sheet):
         _refuse("--family, --options and --records-sheet say how to fit; add --records.")
     choices = Choices(_named_columns(column or ()), keep or ())
-    fitting = None
-    if records:
-        source = Source(records, records_sheet, encoding, decimal, "--records-sheet")
-        fitting = Fitting(source, family or "weibull", options or "")
+    with console.failing_plainly(console.ExitStatus.WRONG_CALL):
+        settings = read_plan_options([[options], [family and f"family={family}"]], "--options")
 
     def solve(rows: Sequence[Asset]) -> Iterable[tuple[Asset, Recommendation]]:
         answers = solve_all(rows, jobs or default_workers())
         return console.with_progress(answers, len(rows), "Assets")
 
-    with console.failing_plainly():
-        register = load_register(Source(assets, sheet, encoding, decimal), choices, fitting)
+    try:
+        cells = read_sheet(Source(assets, sheet, encoding, decimal), wanted_register(choices))
+        history = None
+        if records:
+            source = Source(records, records_sheet, encoding, decimal, "--records-sheet")
+            history = read_sheet(source, wanted_records(settings, type_headers(choices)))
+        register = load_register(cells, history, settings, choices)
         check_room(register.table, out)
         plan = make_plan(register, solve)
         write_plan(plan, out, semicolons)
+    except MaintoptError as error:
+        console.fail(shared.for_a_command(str(error)))
     _report(plan, out)
 
 
@@ -122,25 +132,15 @@ def _named_columns(pairs: Sequence[str]) -> dict[Key, str]:
 def _report(plan: Plan, out: Path) -> None:
     table, answers = plan.register.table, plan.answers
     for note in plan.notes:
-        console.warn(f"Note: {note}")
-    failed = answers.rows_with(WITHOUT_PLAN)
-    _list_rows(plan, failed)
+        shared.warn(f"Note: {note}")
+    for problem in plan.problems[:MAX_LISTED_ROWS]:
+        shared.warn(problem)
+    if (unlisted := len(plan.problems) - MAX_LISTED_ROWS) > 0:
+        console.warn(f"And {counted(unlisted, 'more row')}; see the plan.")
     counts = Counter(answers.status.tolist())
     tally = ", ".join(f"{counts[status]:,} {status}" for status in Status if counts[status])
     console.say(f"Wrote {out}: {counted(len(table), 'asset')} ({tally}).")
     console.note_if_open(out)
-    console.say(headline(plan))
-    if failed:
+    console.say(plan.headline)
+    if plan.problems:
         raise typer.Exit(console.ExitStatus.PROBLEMS)
-
-
-def _list_rows(plan: Plan, rows: Sequence[int]) -> None:
-    table, reasons = plan.register.table, plan.answers.reason
-    numbers = table.row_numbers
-    if len(rows) == len(table) > _FEW_ROWS and len(set(reasons)) == 1:  # as for a missing column
-        console.warn(f"{table.source}: every row, {numbers[0]} to {numbers[-1]}: {reasons[0]}")
-        return
-    for row in rows[:MAX_LISTED_ROWS]:
-        console.warn(f"{table.source}: row {numbers[row]}: {reasons[row]}")
-    if len(rows) > MAX_LISTED_ROWS:
-        console.warn(f"And {counted(len(rows) - MAX_LISTED_ROWS, 'more row')}; see the plan.")

@@ -10,7 +10,11 @@ import numpy as np
 from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import Cell
 from maintopt_core.formulas.fitting.fits import read_family
+from maintopt_core.formulas.fitting.groups import Fits, fit_key
 from maintopt_core.formulas.planning.asset import Asset, Key
+from maintopt_core.formulas.planning.earlier import without_earlier_results
+from maintopt_core.formulas.planning.fields import Field, common_unit, read_fields
+from maintopt_core.formulas.planning.headings import Choices, Heading, label_of, read_headings
 from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
     LIFETIME_LABELS,
@@ -22,18 +26,11 @@ from maintopt_core.formulas.planning.labels import (
 )
 from maintopt_core.numerics.arrays import Flags
 from maintopt_core.outcomes import InputError, quoted, suggest
-from maintopt_core.spelling import label_key
-from maintopt_workbooks.files import FileError
-from maintopt_workbooks.plan.earlier import without_earlier_results
-from maintopt_workbooks.plan.fields import Field, common_unit, read_fields
-from maintopt_workbooks.plan.figures import counted
-from maintopt_workbooks.plan.fits import Fits, fit_key
-from maintopt_workbooks.plan.headings import Choices, Heading, label_of, read_headings
-from maintopt_workbooks.tables.cells import folded, is_empty
-from maintopt_workbooks.tables.headers import Wanted
-from maintopt_workbooks.tables.reading import Source, read_table
-from maintopt_workbooks.tables.table import Table
-from maintopt_workbooks.tables.units import Unit
+from maintopt_core.spelling import counted, label_key
+from maintopt_core.tables.entries import folded, is_empty
+from maintopt_core.tables.layout import Wanted
+from maintopt_core.tables.table import Table
+from maintopt_core.tables.units import Unit
 
 TYPE: Key = ("type", None)
 POLICY: Key = ("policy", None)
@@ -187,28 +184,29 @@ class Register:
         raise InputError(f"type {quoted(name)} has no records in {self.fits.source}; {hint}")
 
 
-def read_register(source: Source, choices: Choices) -> Register:
-    """Without fits; `with_fits` adds them."""
-    wanted = Wanted(
+def wanted_register(choices: Choices) -> Wanted:
+    return Wanted(
         "assets",
         lambda header: label_of(header, choices),
         lambda labels: any(label.endswith("_cost") or label == "options" for label in labels),
     )
-    table = without_earlier_results(read_table(source, wanted), not choices.has_records)
-    try:
+
+
+def read_register(table: Table, choices: Choices) -> Register:
+    """Without fits; `with_fits` adds them."""
+    table = without_earlier_results(table, not choices.has_records)
+    with table.naming_errors():
+        if not table:
+            raise InputError("it has a header but no rows; give a table of assets.")
         headings = read_headings(table.columns, choices)
-        fields = read_fields(headings, table.separator, source.decimal)
+        fields = read_fields(headings, table)
         _check_lifetimes(headings, {label for label, _ in fields}, choices.has_records)
         return Register(table, headings, fields, Fits(), common_unit(fields, ""))
-    except InputError as error:
-        raise FileError(f"{table.source}: {error}") from None
 
 
 def with_fits(register: Register, fits: Fits) -> Register:
-    try:
+    with register.table.naming_errors():
         return replace(register, fits=fits, unit=common_unit(register.fields, fits.time_unit))
-    except InputError as error:
-        raise FileError(f"{register.table.source}: {error}") from None
 
 
 def _check_lifetimes(headings: Sequence[Heading], labels: set[str], has_records: bool) -> None:

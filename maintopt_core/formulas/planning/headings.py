@@ -7,16 +7,16 @@ from itertools import islice
 
 from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import CellError
+from maintopt_core.formulas.fitting.groups import TYPE_HEADERS
 from maintopt_core.formulas.planning.asset import MAX_ITEM_NUMBER, Key
 from maintopt_core.formulas.planning.labels import LABELS, TEXT_LABELS, find_label, spelt
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import label_key
-from maintopt_workbooks.plan.fits import TYPE_HEADERS
-from maintopt_workbooks.tables.cells import Uncomputed, entry_text, is_empty
-from maintopt_workbooks.tables.numbers import read_numbers
-from maintopt_workbooks.tables.table import Column
-from maintopt_workbooks.tables.units import Unit, split_header, unit_in
+from maintopt_core.tables.columns import Column
+from maintopt_core.tables.entries import Uncomputed, entry_text, is_empty
+from maintopt_core.tables.numbers import is_amount
+from maintopt_core.tables.units import Unit, split_header, unit_in
 
 AGE: Key = ("age", None)
 HELD_AGE = "held_age"  # says beyond doubt what a column "age" may only seem to say
@@ -215,14 +215,10 @@ def _suits(label: str, sample: Sequence[str]) -> bool:
     """Whether these could be values of the label."""
     if label in ("type", "options"):
         return label == "options" and any("=" in text for text in sample)
-    if label not in TEXT_LABELS and any(map(_is_amount, sample[:20])):
+    if label not in TEXT_LABELS and any(map(is_amount, sample[:20])):
         return True
     reads = (attempt(LABELS[label].read, text, label) for text in sample[:20])
     return any(not isinstance(each, MaintoptError) for each in reads)
-
-
-def _is_amount(text: str) -> bool:
-    return not read_numbers([([text], Unit())], "", None)[0].words
 
 
 def _sample(column: Column) -> list[str]:

@@ -14,7 +14,7 @@ from maintopt_core.formulas.planning.recommendation import (
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import Status
 from maintopt_core.spelling import NEVER, exact_text
-from maintopt_workbooks.tables.csv_writer import Cells
+from maintopt_core.tables.entries import Cells
 
 MAX_AGE_COLUMNS = 30  # `ages` holds them all
 

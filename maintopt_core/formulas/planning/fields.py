@@ -10,14 +10,14 @@ import numpy as np
 
 from maintopt_core.cells.values import Cell, CellError
 from maintopt_core.formulas.planning.asset import Key
+from maintopt_core.formulas.planning.headings import Heading
 from maintopt_core.formulas.planning.labels import TEXT_LABELS
 from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import InputError
-from maintopt_core.tables.columns import is_placeholder
-from maintopt_workbooks.plan.headings import Heading
-from maintopt_workbooks.tables.cells import Uncomputed, entry_text, why_unreadable
-from maintopt_workbooks.tables.numbers import DecimalMark, Numbers, read_numbers
-from maintopt_workbooks.tables.units import NO_UNIT, Unit
+from maintopt_core.tables.entries import Uncomputed, entry_text, is_placeholder, why_unreadable
+from maintopt_core.tables.numbers import Numbers, read_numbers
+from maintopt_core.tables.table import Table
+from maintopt_core.tables.units import NO_UNIT, Unit
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,11 @@ class Field:
         return (self.texts[row] or None) if math.isnan(number) else number
 
 
-def read_fields(
-    headings: Sequence[Heading], separator: str, mark: DecimalMark | None
-) -> dict[Key, Field]:
+def read_fields(headings: Sequence[Heading], table: Table) -> dict[Key, Field]:
     inputs = {each.key: each for each in headings if each.key}
     numeric = {key: each for key, each in inputs.items() if key[0] not in TEXT_LABELS}
-    pairs = [(each.column.cells, each.unit) for each in numeric.values()]
-    numbers = dict(zip(numeric, read_numbers(pairs, separator, mark), strict=True))
+    pairs = [(each.column.cells.tolist(), each.unit) for each in numeric.values()]
+    numbers = dict(zip(numeric, read_numbers(pairs, table.separator, table.decimal), strict=True))
     return {
         key: _number_field(each, numbers[key]) if key in numbers else _text_field(each)
         for key, each in inputs.items()

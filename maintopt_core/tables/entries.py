@@ -1,10 +1,12 @@
 """What a cell of a user's table can hold, and its text."""
 
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from maintopt_core.cells.values import CellError
+from maintopt_core.cells.values import Cell, CellError
+from maintopt_core.numerics.arrays import Floats
 from maintopt_core.spelling import exact_text
 
 
@@ -16,8 +18,12 @@ class Uncomputed(str):
     """A formula that its workbook stores without a value."""
 
 
-Entry = str | float | bool | date | CellError
-"""An empty cell is "". Every cell of a text file is text, as it was typed."""
+Entry = Cell | date
+"""An empty cell is "" or None. Every cell of a text file is text, as it was typed."""
+Cells = Sequence[Entry] | Floats
+"""A column of results. In an array, NaN is an empty cell and infinity is `never`."""
+
+_PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "na", "null", "none"})
 
 
 def why_unreadable(entry: CellError | Uncomputed) -> str:
@@ -28,7 +34,15 @@ def why_unreadable(entry: CellError | Uncomputed) -> str:
 
 
 def is_empty(entry: Entry) -> bool:
-    return isinstance(entry, str) and not entry.strip()
+    return entry is None or (isinstance(entry, str) and not entry.strip())
+
+
+def is_placeholder(entry: Entry) -> bool:
+    return isinstance(entry, str) and entry.strip().lower() in _PLACEHOLDERS
+
+
+def is_gap(entry: Entry) -> bool:
+    return is_empty(entry) or is_placeholder(entry)
 
 
 def entry_text(entry: Entry) -> str:
@@ -42,7 +56,12 @@ def entry_text(entry: Entry) -> str:
         return exact_text(entry)
     if isinstance(entry, datetime):
         return str(entry.date() if entry.time() == time() else entry)
-    return str(entry)
+    return "" if entry is None else str(entry)
+
+
+def name_in(entry: Entry) -> str:
+    """A cell that names something, as text."""
+    return " ".join(entry_text(entry).split())
 
 
 def folded(entry: Entry) -> str:

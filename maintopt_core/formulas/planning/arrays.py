@@ -7,12 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt_core.cells.reports import attempt
+from maintopt_core.formulas.planning.answers import Answers
+from maintopt_core.formulas.planning.headings import AGE
 from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
     FOR_POLICIES,
     PRICES_WITHOUT_EFFECT_ON_AGE,
     may_demand,
 )
+from maintopt_core.formulas.planning.register import Register
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.arrays import Flags, Floats
@@ -21,9 +24,6 @@ from maintopt_core.policies.models.age import FAILURE_IS_CHEAP, LITTLE_WEAR, Age
 from maintopt_core.policies.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from maintopt_core.policies.window import weibull_age_windows
 from maintopt_core.policies.wording import best_age
-from maintopt_workbooks.plan.answers import Answers
-from maintopt_workbooks.plan.headings import AGE
-from maintopt_workbooks.plan.register import Register
 
 _SOLVED_FROM = ("policy", "type", "lifetime", "shape", "scale", "preventive_cost", "failure_cost")
 _ROWS_AT_ONCE = 50_000  # small enough to stay in the processor's cache

@@ -7,21 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.tables.cells import (
+from maintopt_core.tables.entries import (
     Entry,
     Percent,
     Uncomputed,
     entry_text,
     why_unreadable,
 )
-from maintopt_workbooks.tables.units import NO_UNIT, Unit, plain_unit
+from maintopt_core.tables.units import NO_UNIT, Unit, plain_unit
 
 
 class DecimalMark(StrEnum):
@@ -62,24 +62,47 @@ class Numbers:
     unit: Unit
 
 
+class _Marks(NamedTuple):
+    """The decimal mark, where it is known, of a number without a comma and of one with."""
+
+    without_comma: DecimalMark | None
+    with_comma: DecimalMark | None
+    can_be_given: bool = True
+
+
 class _Unreadable(Exception):
     pass
 
 
 def read_numbers(
-    columns: Sequence[tuple[Sequence[Entry], Unit]], separator: str, mark: DecimalMark | None
+    columns: Sequence[tuple[Sequence[Entry], Unit]], separator: str | None, mark: DecimalMark | None
 ) -> list[Numbers]:
-    """Reads a table's numeric columns together, as each may settle what 1,234 means in another."""
+    """Reads a table's numeric columns together, as each may settle what 1,234 means in another.
+
+    `separator` is the sheet's. In a function's argument a point always marks decimals.
+    """
+    if separator is None:
+        commas = (_majority(_clues(c for c in cells if "," in str(c))) for cells, _ in columns)
+        return [
+            _read_column(cells, unit, _Marks(DecimalMark.POINT, comma, can_be_given=False))
+            for (cells, unit), comma in zip(columns, commas, strict=True)
+        ]
     clues = [_clues(cells) for cells, _ in columns]
     shared = sum(clues, Counter[DecimalMark]())
     # Between commas and with no clue, 1.234 is what it seems, but a quoted 1,234 stays in doubt.
     only_points = separator == "," and not mark and not shared
     if separator == ",":
         shared[DecimalMark.POINT] += 1
+    marks = (mark or _likeliest(own, shared) for own in clues)
     return [
-        _read_column(cells, unit, mark or _likeliest(own, shared), only_points)
-        for (cells, unit), own in zip(columns, clues, strict=True)
+        _read_column(cells, unit, _Marks(each, None if only_points else each))
+        for (cells, unit), each in zip(columns, marks, strict=True)
     ]
+
+
+def is_amount(entry: Entry) -> bool:
+    """Whether the cell is a number, with or without a unit or a currency."""
+    return not read_numbers([([entry], NO_UNIT)], "", None)[0].words
 
 
 def _likeliest(own: Counter[DecimalMark], shared: Counter[DecimalMark]) -> DecimalMark | None:
@@ -120,10 +143,8 @@ def _readings(digits: str) -> dict[DecimalMark, str]:
     }
 
 
-def _read_column(
-    cells: Sequence[Entry], unit: Unit, mark: DecimalMark | None, only_points: bool
-) -> Numbers:
-    if not unit.percent and (plain := _plain_numbers(cells, mark)) is not None:
+def _read_column(cells: Sequence[Entry], unit: Unit, marks: _Marks) -> Numbers:
+    if not unit.percent and (plain := _plain_numbers(cells, marks)) is not None:
         return Numbers(plain, {}, {}, unit)
     values = np.full(len(cells), math.nan)
     words, faults, units = {}, {}, {}
@@ -135,8 +156,7 @@ def _read_column(
             elif cell in seen:
                 read = seen[cell]
             else:
-                cell_mark = None if only_points and "," in cell else mark
-                read = seen[cell] = _read_text(cell, unit, cell_mark)
+                read = seen[cell] = _read_text(cell, unit, marks)
         except _Unreadable as error:
             faults[at] = str(error)
             continue
@@ -159,7 +179,7 @@ def _read_column(
     return Numbers(values, words, faults, unit)
 
 
-def _plain_numbers(cells: Sequence[Entry], mark: DecimalMark | None) -> Floats | None:
+def _plain_numbers(cells: Sequence[Entry], marks: _Marks) -> Floats | None:
     """The usual column, of bare numbers and empty cells, read at full speed."""
     kinds = set(map(type, cells))
     if kinds == {float}:
@@ -168,9 +188,9 @@ def _plain_numbers(cells: Sequence[Entry], mark: DecimalMark | None) -> Floats |
         return None
     texts = cast(Sequence[str], cells)
     joined = "".join(texts)
-    if "." in joined and mark != DecimalMark.POINT:
+    if "." in joined and marks.without_comma != DecimalMark.POINT:
         return None
-    if mark == DecimalMark.COMMA:
+    if marks.with_comma == DecimalMark.COMMA:
         texts, joined = [text.replace(",", ".") for text in texts], joined.replace(",", ".")
     if _NOT_PLAIN.search(joined):
         return None
@@ -189,7 +209,7 @@ def _read_stored(cell: Entry, unit: Unit) -> tuple[float, Unit] | None:
     return (cell / 100 if unit.percent and not isinstance(cell, Percent) else float(cell)), NO_UNIT
 
 
-def _read_text(text: str, column_unit: Unit, mark: DecimalMark | None) -> tuple[float, Unit] | None:
+def _read_text(text: str, column_unit: Unit, marks: _Marks) -> tuple[float, Unit] | None:
     parts = _parts(text)
     readings = _readings(parts["digits"]) if parts else None
     if not parts or not readings:
@@ -199,10 +219,13 @@ def _read_text(text: str, column_unit: Unit, mark: DecimalMark | None) -> tuple[
     unit = plain_unit(dress) if dress not in ("", "%") else NO_UNIT
     if len(signs) > 1 or (dress not in ("", "%") and not unit) or (unit.time and parts["before"]):
         return None
+    mark = marks.with_comma if "," in text else marks.without_comma
     if len(set(readings.values())) > 1 and mark is None:
+        mend = f"write {readings[DecimalMark.COMMA]} or {readings[DecimalMark.POINT][:-1]}"
+        if marks.can_be_given:
+            mend = "give --decimal point or --decimal comma"
         raise _Unreadable(
-            f"is {quoted(text)}, where the mark could set off decimals or thousands; "
-            "give --decimal point or --decimal comma."
+            f"is {quoted(text)}, where the mark could set off decimals or thousands; {mend}."
         )
     digits = readings[mark] if mark in readings and mark else next(iter(readings.values()))
     power = int(parts["power"] or 0) - 2 * bool(dress == "%" or column_unit.percent)

@@ -14,9 +14,16 @@ def _spellings(**names: str) -> dict[str, str]:
 
 _TIMES = _spellings(
     second="s sec secs seconds", minute="min mins minutes", hour="h hr hrs hours std",
-    day="d days", week="wk wks weeks", month="mo months", year="y yr yrs years annum annual",
-    cycle="cycles", km="kilometres kilometers", mile="mi miles",
+    day="d days", week="wk wks weeks", month="mo mth mths months",
+    year="y yr yrs years annum annual", cycle="cycles",
+    km="kms kilometres kilometers", mile="mi miles",
 )  # fmt: skip
+# Within a header, "s" is as likely to stand for "suspended", and "std" for "standard".
+AGE_UNITS = {
+    word: unit if unit == "km" else f"{unit}s"
+    for word, unit in _TIMES.items()
+    if word not in ("s", "second", "minute", "mile", "std", "annum", "annual")
+} | _spellings(revolutions="revs", starts="", landings="", operations="")
 _CODES = "AUD BRL CAD CHF CNY CZK DKK HKD HUF JPY MXN NOK NZD SEK SGD ZAR"
 _MONEYS = _spellings(
     EUR="€ euro euros", GBP="£", USD="us$", INR="₹ rs", KRW="₩", RUB="₽", PLN="zł",

@@ -2,23 +2,22 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from maintopt_core.formulas.planning.answers import Answers
+from maintopt_core.formulas.planning.earlier import CLASH_PREFIX
+from maintopt_core.formulas.planning.register import Register
 from maintopt_core.outcomes import Status
 from maintopt_core.planning.totals import FleetCosts
-from maintopt_core.spelling import label_key
-from maintopt_workbooks.plan.answers import Answers
-from maintopt_workbooks.plan.earlier import CLASH_PREFIX
-from maintopt_workbooks.plan.figures import counted
-from maintopt_workbooks.plan.register import Register
-from maintopt_workbooks.tables.cells import entry_text
-from maintopt_workbooks.tables.csv_writer import Cells
-from maintopt_workbooks.tables.table import Column
+from maintopt_core.spelling import amount, counted, label_key
+from maintopt_core.tables.columns import Column
+from maintopt_core.tables.entries import Cells, entry_text
 
 WITHOUT_PLAN = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED)
 
 _NAMING_HEADER = re.compile(r"asset|tag|name|descr|equipment|item|machine|(?:\b|_)id\b", re.I)
+_FEW_ROWS = 10
 _PRICES = ("preventive_cost", "failure_cost")
 _CALENDAR_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0}
 
@@ -82,6 +81,54 @@ class Plan:
     def periods_per_year(self) -> float | None:
         """Hours are usually those of operation, so only calendar units are turned into years."""
         return _CALENDAR_YEAR.get(self.register.unit.time)
+
+    def rate_unit(self, time: str = "") -> str:
+        unit = self.register.unit
+        money = f"{unit.multiple} {unit.money}".strip()
+        return f"{money} per {time or unit.time or 'unit of time'}".strip()
+
+    @property
+    def headline(self) -> str:
+        costs, left_out = self.costs, len(self.answers.rows_with(WITHOUT_PLAN))
+        if not costs.is_costed.any():
+            return "No asset could be costed; each row's reason says why."
+        saving, baseline = costs.total_saving, costs.total_run_to_failure
+        sentence = f"The plan costs {amount(costs.total)} {self.rate_unit()}"
+        if saving and baseline:
+            sentence += (
+                f", against {amount(baseline)} for running to failure: "
+                f"{abs(saving) / baseline:.1%} {'less' if saving > 0 else 'more'}"
+            )
+        elif not costs.lacks_baseline.any():
+            sentence += ", the same as running to failure"
+        sentence += "."
+        if self.held_rows:
+            best = replace(costs, planned=self.answers.numbers["best_cost_rate"])
+            sentence += (
+                f" It holds the age as given in {counted(self.held_rows, 'row')}; at the best ages "
+                f"it would cost {amount(best.total)}."
+            )
+        if left_out:
+            sentence += f" This leaves out {counted(left_out, 'row')} with no plan."
+        return sentence
+
+    def columns(self) -> dict[str, Cells]:
+        """The user's columns and the results, by header. A repeated header gains a number."""
+        columns: dict[str, Cells] = {}
+        for at, each in enumerate(self.register.table.columns, 1):
+            columns[f"{each.header} {at}" if each.header in columns else each.header] = (
+                each.cells.tolist()
+            )
+        return columns | {self.headers[label]: cells for label, cells in self.outputs.items()}
+
+    @cached_property
+    def problems(self) -> Sequence[str]:
+        """Each row without a plan, with its place."""
+        table, reasons = self.register.table, self.answers.reason
+        rows, numbers = self.answers.rows_with(WITHOUT_PLAN), table.row_numbers
+        if len(rows) == len(table) > _FEW_ROWS and len(set(reasons)) == 1:  # a missing column
+            return [f"{table.source}: every row, {numbers[0]} to {numbers[-1]}: {reasons[0]}"]
+        return [f"{table.source}: row {numbers[row]}: {reasons[row]}" for row in rows]
 
     def asset_name(self, row: int) -> str:
         texts = (entry_text(column.cells[row]).strip() for column in self._naming_columns)

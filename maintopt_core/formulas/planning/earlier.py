@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
+from maintopt_core.formulas.planning.answers import MAIN_NUMBERS
 from maintopt_core.formulas.planning.recommendation import DETAILS
 from maintopt_core.outcomes import Status
-from maintopt_workbooks.plan.answers import MAIN_NUMBERS
-from maintopt_workbooks.tables.cells import folded
-from maintopt_workbooks.tables.table import Table
+from maintopt_core.tables.entries import folded
+from maintopt_core.tables.table import Table
 
 CLASH_PREFIX = "plan_"
 
