@@ -85,7 +85,8 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
     above = [each for each in rivals if each.row < end]
     if not above:
         return Header(end, exists=False)
-    return max(above, key=lambda each: (not is_units_row(top[each.row]), each.row))
+    is_under = len(above) > 1 and above[-1].row == above[-2].row + 1
+    return above[-2] if is_under and is_units_row(top[above[-1].row]) else above[-1]
 
 
 def is_numeral(entry: Entry) -> bool:
