@@ -192,4 +192,34 @@ def policies(_: Path) -> Iterator[Row]:
     yield Row("COMPARE_POLICIES, all sixteen", seconds("COMPARE_POLICIES"), 2, "the limit", 1)
 
 
-TRIALS = (age_replacement, renewal_function, weibull_fit, whole_processes, policies)
+def budget(_: Path) -> Iterator[Row]:
+    """Simulated assets that all differ. The peer is given their deferral costs ready made."""
+    rng = np.random.default_rng(3)
+    shape, scale, failure = np.transpose(mixed_fleet(5000, seed=3))
+    price = rng.uniform(100, 5000, shape.size).round(2)
+    lives = [f"weibull({one}, {other})" for one, other in zip(shape, scale, strict=True)]
+    columns = lives, price.tolist(), (price * failure).tolist(), (scale * rng.random(5000)).tolist()
+    header = "lifetime", "preventive_cost", "failure_cost", "current_age"
+    money = 0.1 * price.sum()
+    case = "OPT_BUDGET", [header, *zip(*columns, strict=True)], money, 90, "avoided_cost"
+    avoided, ours = timed(value, [case])
+    costs = np.ravel(value("DEFERRAL_COST", *columns, 90))
+
+    def by_milp() -> float:
+        within = optimize.LinearConstraint(price, ub=money)
+        found = optimize.milp(
+            -costs,
+            constraints=within,
+            integrality=np.ones(price.size, dtype=int),
+            bounds=optimize.Bounds(0, 1),
+            options={"mip_rel_gap": 0},
+        )
+        return -float(found.fun or 0)
+
+    best, theirs = timed(by_milp, [()])
+    work, error = "OPT_BUDGET on 5,000 assets", worst_error(avoided, best)
+    yield Row(work, ours, 2, "the limit", 1, error)
+    yield Row("The same", ours, theirs, "scipy.optimize.milp", None, error)
+
+
+TRIALS = (age_replacement, renewal_function, weibull_fit, whole_processes, policies, budget)

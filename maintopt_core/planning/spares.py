@@ -15,7 +15,7 @@ MAX_DISTINCT_AGES = 100_000
 MAX_CHANCES = 5_000_000  # different ages times the replacements that one unit may need
 
 _NEGLIGIBLE = 1e-13
-_SAME_TIME = 1e-12  # of the horizon: a replacement due on its last day counts despite rounding
+SAME_TIME = 1e-12  # of the horizon: a replacement due on its last day counts despite rounding
 _FIRST_CYCLE_EDGES = np.linspace(0, 1, 2049) ** 3  # graded, since a new unit may fail at once
 _AGES_AT_ONCE = 256
 
@@ -76,7 +76,7 @@ def _too_many_cycles() -> InputError:
 class _Replacements:
     def __init__(self, lifetime: Lifetime, horizon: float, replace_age: float) -> None:
         self._lifetime, self._replace_age = lifetime, replace_age
-        self._slack = _SAME_TIME * horizon
+        self._slack = SAME_TIME * horizon
         in_reach = replace_age <= horizon + self._slack
         self._sums = CycleSums(lifetime, horizon, replace_age if in_reach else math.inf)
         self.planned_chance = self._sums.planned_chance
