@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from maintopt_core.lifetimes import families
-from maintopt_core.lifetimes.family import Family
+from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
 from maintopt_core.numerics.arrays import Floats
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
@@ -89,3 +89,20 @@ MODELS = {
         Model(families.Gompertz, "shape", "scale", _gompertz, (1e-280, 1e9), False),
     )
 }
+
+
+def _general(family: type[Family]) -> Model:
+    """For a family that needs no more care than its hazard gives."""
+    names = family.parameter_names
+    form = next((name for name in names if name not in TIME_PARAMETERS), None)
+
+    def log_density(ages: Floats, form: float, size: float) -> Floats:
+        life = model.lifetime(form, size)
+        return np.asarray(np.log(life.hazard(ages)) - life.cumulative_hazard(ages))
+
+    size = next(name for name in names if name != form)
+    model = Model(family, form, size, log_density, (0.02, 1e6) if form else (1.0, 1.0))
+    return model
+
+
+MODELS |= {each: _general(each) for each in families.FAMILIES.values() if each not in MODELS}

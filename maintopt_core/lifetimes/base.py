@@ -68,6 +68,21 @@ class Lifetime(ABC):
         """The age past which reliability is our assumption and not the user's statement."""
         return math.inf
 
+    @property
+    def time_unit(self) -> float | None:
+        """A parameter that is a time. With it and `in_units`, scales share their slow solutions."""
+        return None
+
+    def in_units(self, unit: float) -> "Lifetime":
+        """The lifetime whose ages are these over `unit`, which is 1 if there is no `time_unit`."""
+        return self
+
+    @cached_property
+    def apart_from_unit(self) -> tuple["Lifetime", float]:
+        """A lifetime, and the unit in which its ages are this one's."""
+        unit = self.time_unit or 1.0
+        return self.in_units(unit), unit
+
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         """-ln(reliability), to full relative accuracy at both ends."""
         ages, endless = _finite_ages(age)
@@ -109,6 +124,11 @@ class Lifetime(ABC):
         """The age by which this share has failed."""
         with np.errstate(divide="ignore"):
             return self.age_at_hazard(-np.log1p(-np.asarray(probability, dtype=float)))
+
+    def next_failure(self, age: Floats, rng: np.random.Generator) -> Floats:
+        """A random age at failure for units that work at these ages."""
+        gathered = self.cumulative_hazard(age) if age.any() else 0.0
+        return self.age_at_hazard(gathered + rng.exponential(size=len(age)))
 
     @cached_property
     def mean(self) -> float:

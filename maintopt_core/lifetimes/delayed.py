@@ -48,6 +48,13 @@ class Delayed(Lifetime):
         return self.location + self.base.extrapolated_from
 
     @property
+    def time_unit(self) -> float | None:
+        return self.base.time_unit
+
+    def in_units(self, unit: float) -> Lifetime:
+        return delayed(self.base.in_units(unit), self.location / unit)
+
+    @property
     def text(self) -> str:
         return f"{self.base.text[:-1]}, location={exact_text(self.location)})"
 
@@ -66,3 +73,13 @@ class Delayed(Lifetime):
 
     def _mtgo(self, age: Floats) -> Floats:
         return np.minimum(age, self.location) + self.base.mtgo(age - self.location)
+
+
+def split_delay(life: Lifetime) -> tuple[Lifetime, float]:
+    """The lifetime without its failure-free period, and that period."""
+    return (life.base, life.location) if isinstance(life, Delayed) else (life, 0.0)
+
+
+def delayed(life: Lifetime, location: float) -> Lifetime:
+    base, own = split_delay(life)
+    return Delayed(base, own + location) if own + location else base

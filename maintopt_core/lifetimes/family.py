@@ -41,6 +41,15 @@ class Family(Lifetime):
         return {name: getattr(self, field) for name, field in names}
 
     @property
+    def time_unit(self) -> float | None:
+        times = (value for name, value in self.parameters.items() if name in TIME_PARAMETERS)
+        return next(times, None)
+
+    def in_units(self, unit: float) -> Lifetime:
+        values = self.parameters.items()
+        return type(self)(*(x / unit if name in TIME_PARAMETERS else x for name, x in values))
+
+    @property
     def text(self) -> str:
         pairs = self.parameters.items()
         return f"{self.name}({', '.join(f'{name}={exact_text(value)}' for name, value in pairs)})"

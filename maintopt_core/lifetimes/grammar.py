@@ -19,6 +19,11 @@ class Call:
     named: dict[str, float | str] = field(default_factory=dict)
     points: list[tuple[float, float]] = field(default_factory=list)
 
+    @property
+    def plain(self) -> list[float | str]:
+        """The positional items that are no calls."""
+        return [item for item in self.positional if not isinstance(item, Call)]
+
 
 def parse_call(text: str) -> Call:
     if len(text) > MAX_TEXT_LENGTH:

@@ -36,6 +36,10 @@ class Group(ABC):
     @abstractmethod
     def mean_last_failure(self) -> float: ...
 
+    @abstractmethod
+    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+        """Random lives, a row for each unit."""
+
 
 @dataclass(frozen=True)
 class Independent(Group):
@@ -65,6 +69,9 @@ class Independent(Group):
     def mean_last_failure(self) -> float:
         parts = [EqualUnits(life, 1, n) if n > 1 else life for life, n in self._kinds.items()]
         return (DifferentUnits(tuple(parts), 1) if len(parts) > 1 else parts[0]).mean
+
+    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+        return np.array([unit.next_failure(np.zeros(runs), rng) for unit in self.units])
 
     @cached_property
     def _kinds(self) -> Counter[Lifetime]:

@@ -8,9 +8,9 @@ from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Exponential
+from maintopt_core.lifetimes.forms import bind_numbers
 from maintopt_core.lifetimes.grammar import parse_call
 from maintopt_core.lifetimes.groups import Group
-from maintopt_core.lifetimes.text import bind_numbers
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import label_key, name_key
@@ -77,6 +77,13 @@ class GumbelPair(Pair):
         root = 2 * math.sqrt(self.rate3)
         return math.sqrt(math.pi) / root * float(special.erfcx(total / root))
 
+    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+        # Given the first life, the second is a mixture of one and of two exponential stages.
+        first = rng.exponential(size=runs) / self.rate1
+        rate = self.rate2 + self.rate3 * first
+        stages = 1 + (rng.random(runs) < self.rate3 / self.rate1 / rate)
+        return np.array([first, rng.gamma(stages) / rate])
+
     def _levels(self, age: Floats) -> tuple[Floats, Floats, Floats]:
         """The three terms of the exponent, cut where nothing survives."""
         a, b = np.minimum(self.rate1 * age, 800.0), np.minimum(self.rate2 * age, 800.0)
@@ -106,6 +113,10 @@ class MarshallOlkinPair(Pair):
     @property
     def mean_first_failure(self) -> float:
         return 1 / (self.rate1 + self.rate2 + self.rate3)
+
+    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+        shocks = rng.exponential(size=(3, runs)) / [[self.rate1], [self.rate2], [self.rate3]]
+        return np.asarray(np.minimum(shocks[:2], shocks[2]))
 
 
 _PAIRS: dict[str, type[Pair]] = {

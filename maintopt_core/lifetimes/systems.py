@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -17,8 +17,11 @@ from maintopt_core.lifetimes.counting import (
     equal_units_gain,
     equal_units_level,
 )
+from maintopt_core.lifetimes.delayed import delayed, split_delay
+from maintopt_core.lifetimes.forms import bind, number, text_form, whole
+from maintopt_core.lifetimes.grammar import Call
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.outcomes import InputError
+from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import exact_text
 
 MAX_EQUAL_UNITS = 10_000
@@ -63,6 +66,23 @@ def k_out_of_n(
     return DifferentUnits(tuple(units), k)
 
 
+@text_form("k_out_of_n")
+def _from_text(call: Call, units: list[Lifetime]) -> Lifetime:
+    given = bind(call, call.plain, ("k", "n", "ccf_beta", "ccf_form"))
+    if not units or "k" not in given:
+        raise InputError("write a system like k_out_of_n(weibull(2, 1000), k=2, n=3).")
+    form = str(given.get("ccf_form", CcfForm.SYSTEM)).lower()
+    if form not in list(CcfForm):
+        raise InputError(f"ccf_form cannot be {quoted(form)}; {suggest(form, CcfForm)}")
+    return k_out_of_n(
+        units,
+        whole(given["k"], "k"),
+        whole(given["n"], "n") if "n" in given else None,
+        number(given.get("ccf_beta", 0.0), "ccf_beta"),
+        CcfForm(form),
+    )
+
+
 class System(Lifetime):
     @property
     @abstractmethod
@@ -84,6 +104,11 @@ class System(Lifetime):
     @property
     def extrapolated_from(self) -> float:
         return min(part.extrapolated_from for part in self.parts)
+
+    @property
+    def time_unit(self) -> float | None:
+        units = [part.time_unit for part in self.parts]
+        return units[0] if all(units) else None
 
     def _hazard(self, age: Floats) -> Floats:
         rate = np.where(age < self.max_age, self._raw_hazard(age), np.inf)
@@ -132,6 +157,11 @@ class EqualUnits(System):
         if self.ccf_beta:
             text += f", ccf_beta={exact_text(self.ccf_beta)}, ccf_form={self.ccf_form}"
         return text + ")"
+
+    def in_units(self, unit: float) -> Lifetime:
+        """The units' failure-free period moves outside the system."""
+        base, location = split_delay(self.unit.in_units(unit))
+        return delayed(replace(self, unit=base), location)
 
     @property
     def _late_gain(self) -> float:
@@ -198,6 +228,13 @@ class DifferentUnits(System):
     @property
     def text(self) -> str:
         return f"k_out_of_n({', '.join(unit.text for unit in self.units)}, k={self.k})"
+
+    def in_units(self, unit: float) -> Lifetime:
+        """A failure-free period that all the units share moves outside the system."""
+        parts = [split_delay(part.in_units(unit)) for part in self.units]
+        shared = min(location for _, location in parts)
+        units = tuple(delayed(base, location - shared) for base, location in parts)
+        return delayed(replace(self, units=units), shared)
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
         levels = [unit.cumulative_hazard(age) for unit in self.units]

@@ -9,6 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.lifetimes.forms import text_form
+from maintopt_core.lifetimes.grammar import Call
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import exact_text
@@ -154,3 +156,10 @@ class Table(Lifetime):
         inside = np.minimum(ages[segment] + fall / self._densities[segment], ages[segment + 1])
         beyond = ages[-1] + (level - levels[-1]) / self.limiting_hazard
         return np.where(reached < len(ages), inside, beyond)
+
+
+@text_form("table")
+def _from_text(call: Call, nested: list[Lifetime]) -> Lifetime:
+    if call.positional or call.named or not call.points:
+        raise InputError("a table lists age: reliability, as in table(100: 0.9, 200: 0.4).")
+    return Table.from_points(call.points)

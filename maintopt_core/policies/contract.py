@@ -1,15 +1,14 @@
 """The contract that every policy meets: it describes one cycle, and the rest follows.
 
-To add a policy, put a file in `models/` with a frozen dataclass that derives from `Policy` (or
-from `BasicPolicy`, to take discounting, stop times and the cap) and sets `name`. Its fields are
-`lifetime` and its inputs, under their labels; a field without a default is a required input.
-`models/age.py` is the example. The labels are declared in `formulas/policies/inputs.py`:
-`interim_cost` arrives as `failure_cost` if it is left out, `damage` and `minor_lifetime` arrive as
-lifetimes, and `damage_limit` may be 0 or infinite.
+A policy is a frozen dataclass in a file of its own in `models/`. It derives from `Policy` (or from
+`BasicPolicy`, to take discounting, stop times and the cap) and sets `name`. Its fields are
+`lifetime` and its inputs, under their labels (see `inputs.py`); a field without a default is a
+required input. docs/extending.md has a whole example.
 """
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Set
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from typing import ClassVar
@@ -19,6 +18,8 @@ from numpy.typing import ArrayLike
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.outcomes import InputError
+from maintopt_core.policies.play import Failure, Player, Replacing, Response
 
 
 class Second(StrEnum):
@@ -85,6 +86,8 @@ class Policy(ABC):
     """Inputs that arrive as a tuple with a value for each unit; `lifetime` is then a `Group`."""
     action: ClassVar[str] = "replacement"
     """What happens at `age`, for the sentence that explains an answer."""
+    meant_by: ClassVar[str | None] = None
+    """An input that shows that the user means this policy, where a comparison can price none."""
 
     @abstractmethod
     def cycle(self, age: Floats, second: Floats) -> Cycle:
@@ -94,6 +97,30 @@ class Policy(ABC):
         `second` is within its range, infinity included, or 0 if the policy has no such decision.
         An element's result must not depend on the other elements.
         """
+
+    def on_failure(self, failure: Failure) -> Response:
+        """For simulation: how a failure before the age is met, unless `player` is replaced."""
+        raise InputError(f"{self.name} cannot be simulated; COST_RATE gives its long-run cost.")
+
+    def player(self, age: float, second: float, runs: int) -> Player:
+        """For simulation. Replace it where failures are not seen at once."""
+        story = Replacing(self.lifetimes, self.on_failure, self.planned_cost, self.stop_times)
+        return story.player(age, second, runs)
+
+    @property
+    def planned_cost(self) -> float:
+        """The whole cost of the action at `age`."""
+        return float(getattr(self, "preventive_cost"))  # noqa: B009
+
+    @property
+    def stop_times(self) -> tuple[float, float]:
+        """How long a planned stop takes, and one for a failure."""
+        return 0.0, 0.0
+
+    @classmethod
+    def repeats_another(cls, units: int, given: Set[str]) -> bool:
+        """Whether, with these labels given, a comparison should leave this policy out."""
+        return False
 
     def age_slope(self, age: Floats, second: Floats, rate: Floats) -> Floats | None:
         """Any positive multiple of d(cycle cost)/d(age) - rate * d(cycle length)/d(age).

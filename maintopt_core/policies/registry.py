@@ -1,11 +1,9 @@
 """Finds every policy in `models/`."""
 
-import pkgutil
 from collections.abc import Mapping
 from functools import cache
-from importlib import import_module
 
-from maintopt_core.policies import models
+from maintopt_core.discovery import modules_of
 from maintopt_core.policies.contract import Policy
 
 _FIRST = ("age", "block", "periodic")
@@ -16,8 +14,8 @@ def policies() -> Mapping[str, type[Policy]]:
     """Every policy by name: the basic three, the numbered models, then the rest."""
     found = [
         member
-        for entry in pkgutil.iter_modules(models.__path__)
-        for member in vars(import_module(f"{models.__name__}.{entry.name}")).values()
+        for module in modules_of(f"{__package__}.models")
+        for member in vars(module).values()
         if isinstance(member, type) and issubclass(member, Policy) and "name" in vars(member)
     ]
     return {policy.name: policy for policy in sorted(found, key=_place)}

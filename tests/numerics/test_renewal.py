@@ -10,7 +10,6 @@ from scipy import special
 
 from maintopt_core.lifetimes.processes.later_failures import later_failures
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.lifetimes.processes.shapes import shape_of
 from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.renewal.series import Row, Series
 from maintopt_core.numerics.renewal.store import ArrayStore
@@ -154,8 +153,8 @@ def test_no_digit_depends_on_other_ages_or_earlier_calls(text):
 )
 def test_scales_share_one_shape(pattern):
     life = parse_lifetime(pattern.format(700))
-    shape, unit = shape_of(life)
-    assert shape == shape_of(parse_lifetime(pattern.format(1e-3)))[0]
+    shape, unit = life.apart_from_unit
+    assert shape == parse_lifetime(pattern.format(1e-3)).apart_from_unit[0]
     ages = np.array([800.0, 3000.0])
     assert_allclose(shape.reliability(ages / unit), life.reliability(ages), rtol=1e-13)
 

@@ -12,7 +12,7 @@ from maintopt_core.formulas.policies.inputs import pose, read_asset, read_inputs
 from maintopt_core.policies.contract import Second
 from maintopt_core.policies.registry import policies
 from tests.calls import call
-from tests.policies.cases import AWKWARD_LIFETIMES, NEVER, best, cost, text
+from tests.policies.cases import AWKWARD_LIFETIMES, NEVER, POLICY_CASES, best, cost, text
 
 each_policy = pytest.mark.parametrize("name", policies())
 
@@ -21,14 +21,8 @@ def inputs_for(name, failure=5.0, repair=4.3, time=1.0, money=1.0):
     prices = {"preventive_cost": 1, "failure_cost": failure, "repair_cost": repair}
     prices |= {"interim_cost": failure - 0.4, "shock_cost": 0.05, "group_cost": 1.2}
     prices["downtime_rate"] = 0.4 / time
-    settings = {
-        "minor_and_major_failures": {"minor_probability": 0.6},
-        "minor_and_major_units": {"minor_lifetime": f"weibull(1.5, {2000 * time})"},
-        "imperfect_repair": {"age_factor": 0.5},
-        "damage_renewal": {"damage": "gamma(2, 1)", "damage_limit": 5},
-        "damage_poisson": {"damage": "gamma(2, 1)", "damage_limit": 5},
-    }
-    return {label: price * money for label, price in prices.items()} | settings.get(name, {})
+    own = POLICY_CASES[name].optimised(time, money) if name in POLICY_CASES else {}
+    return {label: price * money for label, price in prices.items()} | own
 
 
 def decisions_of(name, lifetime, inputs):

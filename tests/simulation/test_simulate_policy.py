@@ -7,32 +7,14 @@ from scipy import stats
 
 from maintopt_core.policies.registry import policies
 from tests.calls import call, refusal
+from tests.policies.cases import POLICY_CASES, TERMS
 
 PRICES = (
     "preventive_cost=2; failure_cost=9; interim_cost=6; repair_cost=3; shock_cost=0.5; "
     "group_cost=3; downtime_rate=4"
 )
-TERMS = "preventive_time=0.1; failure_time=0.4"
-DAMAGE = "damage=lognormal(0.6, 2); damage_limit=5"
 SECOND = "gamma(2, 0.8)"
-CASES = {
-    "age": (TERMS, 1.1),
-    "block": (TERMS, 2.3),
-    "periodic": (TERMS, 1.3),
-    "block_until_nth_failure": ("", 2.6, None, 3),
-    "block_then_age": ("", 2.2, 1.4),
-    "repair_until_nth_failure": ("", 1.8, None, 3),
-    "repair_then_age": ("", 1.6, 0.9),
-    "minor_and_major_failures": ("minor_probability=0.7", 1.5),
-    "minor_and_major_units": ("minor_lifetime=weibull(0.8, 0.5)", 1.2),
-    "block_then_repair": ("", 2.0, 1.3),
-    "imperfect_repair": ("age_factor=0.5", 2.0),
-    "damage_renewal": (DAMAGE, 3.0),
-    "damage_poisson": (DAMAGE, 1.8),
-    "hybrid": ("failure_cost_2=20; preventive_cost_1=5; failure_downtime_cost=2", 1.3, 0.6),
-    "inspection_series": ("failure_cost_2=20; downtime_rate_1=30", 0.9),
-    "inspection_parallel": ("failure_cost_2=20", 2.1),
-}
+CASES = {name: (case.simulated, *case.decisions) for name, case in POLICY_CASES.items()}
 LIVES = [
     "weibull(2.5, 1)",
     "weibull(0.7, 1, location=0.2)",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.reports import Report, Scalar, attempt
-from maintopt_core.formulas.policies.inputs import FOR_HYBRID, Problem, pose, without_other_settings
+from maintopt_core.formulas.policies.inputs import Problem, pose, without_other_settings
 from maintopt_core.formulas.policies.pricing import DECISIONS
 from maintopt_core.formulas.policies.reports import report, saving
 from maintopt_core.lifetimes.groups import Group
@@ -56,8 +56,8 @@ def compare(asset: Group, inputs: Labelled) -> list[list[Scalar]]:
 
 def _pose(kind: type[Policy], asset: Group, inputs: Labelled) -> Problem:
     """A held decision applies to the policies that have it, and a setting to its own model."""
-    if kind is Hybrid and len(asset.units) == 1 and not inputs.names & FOR_HYBRID:
-        raise InputError("hybrid would only repeat repair_then_age.")
+    if kind.repeats_another(len(asset.units), inputs.names):
+        raise InputError(f"{kind.name} would only repeat another policy.")
     return pose(kind, asset, without_other_settings(kind, inputs))
 
 
@@ -86,9 +86,8 @@ def _why_nothing_is_priced(
     posed: dict[str, MaintoptError], asset: Group, inputs: Labelled
 ) -> MaintoptError:
     """The complaint of the policy that the user most likely meant."""
-    if "downtime_rate" in inputs.names:
-        return posed["inspection_series"]
-    return posed[Hybrid.name if len(asset.units) > 1 else Age.name]
+    meant = (name for name, kind in policies().items() if kind.meant_by in inputs.names)
+    return posed[next(meant, Hybrid.name if len(asset.units) > 1 else Age.name)]
 
 
 def _ranked(entries: list[_Entry], *, by_availability: bool) -> list[_Entry]:

@@ -30,11 +30,11 @@ from maintopt_core.policies.registry import policies
 GROUP = "Policies"
 
 Reports = list[Report | MaintoptError]
+_UNNUMBERED = [name for name, kind in policies().items() if not kind.aliases]
 PolicyName = Annotated[
     type[Policy],
     Argument(
-        "age, block, periodic, a combined model (model1 to model10), hybrid, "
-        "inspection_series or inspection_parallel.",
+        f"{', '.join(_UNNUMBERED)}, or a combined model (model1 to model10).",
         read_policy,
     ),
 ]

@@ -7,7 +7,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
@@ -19,6 +19,7 @@ from maintopt_core.cells.readers import (
     number_reader,
     read_age,
     read_non_negative,
+    read_positive,
     read_positive_age,
     read_share,
 )
@@ -29,7 +30,7 @@ from maintopt_core.lifetimes.groups import Group, Independent
 from maintopt_core.lifetimes.pairs import is_pair_text, parse_pair
 from maintopt_core.outcomes import InputError
 from maintopt_core.policies.contract import Policy, Second
-from maintopt_core.policies.cycles.basic import Goal
+from maintopt_core.policies.inputs import SHARED_PRICES, Role, Takes, inputs_of
 from maintopt_core.policies.optimiser import Held
 from maintopt_core.policies.registry import policies
 
@@ -39,53 +40,34 @@ read_max_failures = number_reader(
     lambda x: x == math.inf or (x >= 1 and x.is_integer()), 'a whole number from 1 up, or "never"'
 )
 
-
-def _price(name: str, help_text: str, *, numbered: bool = False) -> Label:
-    return Label(name, help_text, read_non_negative, numbered)
-
-
-# A policy that lacks one of these has no such event, so the price does no harm.
-_PRICES = (
-    _price("preventive_cost", "One planned replacement, service or inspection.", numbered=True),
-    _price("failure_cost", "The whole cost of a failure that forces a replacement.", numbered=True),
-    _price("interim_cost", "Renewing a failed unit in mid-cycle. Left out, it is failure_cost."),
-    _price("repair_cost", "One repair that leaves the unit as old as it was."),
-    _price("shock_cost", "One shock that the unit survives. Default 0."),
-    _price("group_cost", "A line's planned service (hybrid). Default: every preventive_cost."),
-    _price("downtime_rate", "The loss per time from a failure that lies unseen.", numbered=True),
-)
-# Each defines one model. Other policies let it pass, and say that they have.
-_MODEL_SETTINGS = (
-    Label("minor_probability", "The chance that a failure is minor.", read_share),
-    Label("minor_lifetime", "The lifetime of the minor part.", read_lifetime),
-    Label("age_factor", "What each repair multiplies the unit's age by.", read_non_negative),
-    Label("damage", "The damage done by one shock, as lifetime text.", read_lifetime),
-    Label("damage_limit", "The total damage that the unit survives.", read_age),
-)
-_STOP_COSTS = (
-    _price("repair_downtime_cost", "The production lost to one repair (hybrid)."),
-    _price("failure_downtime_cost", "The production lost when a failure ends a cycle (hybrid)."),
-    _price("preventive_downtime_cost", "The production lost to one group service (hybrid)."),
-)
-_TERMS = (
-    Label("discount_rate", "Continuous, per unit of time.", read_non_negative),
-    Label("preventive_time", "How long a planned stop takes.", read_non_negative),
-    Label("failure_time", "How long a stop for a failure takes.", read_non_negative),
-    Label(
-        "objective", "cost (default) or availability.", choice_reader({g.value: g for g in Goal})
-    ),
-    Label("max_failure_probability", "A cap on the chance of failing before the age.", read_share),
-)
-_NEUTRAL: Mapping[str, Any] = {"objective": Goal.COST, "max_failure_probability": 1.0}  # else 0
-_ASSUMED = {"shock_cost": "0", "group_cost": "the sum of preventive_cost"}
+_READERS: Mapping[Takes, Reader[Any]] = {
+    Takes.NON_NEGATIVE: read_non_negative,
+    Takes.POSITIVE: read_positive,
+    Takes.SHARE: read_share,
+    Takes.LIMIT: read_age,
+    Takes.LIFETIME: read_lifetime,
+}
+_TAKEN = {name: each for kind in policies().values() for name, each in inputs_of(kind).items()}
+_DECLARED = {**SHARED_PRICES, **{name: each.declared for name, each in _TAKEN.items()}}
+_BY_ROLE = {role: [name for name, each in _DECLARED.items() if each.role is role] for role in Role}
 _DECISIONS = (
     Label("age", "Holds the age or interval of planned action.", read_positive_age),
     Label("switch_age", "Holds the age at which failures are met another way.", read_age),
     Label("max_failures", "Holds the failure that ends a cycle.", read_max_failures),
 )
 
-read_inputs = LabelReader((*_PRICES, *_MODEL_SETTINGS, *_STOP_COSTS, *_TERMS, *_DECISIONS))
-FOR_HYBRID = frozenset({"group_cost", *(each.name for each in _STOP_COSTS)})
+
+def _label(name: str) -> Label:
+    declared, takes = _DECLARED[name], _DECLARED[name].takes
+    read = (
+        _READERS[takes] if isinstance(takes, Takes) else choice_reader({e.value: e for e in takes})
+    )
+    return Label(name, declared.help, read, declared.numbered)
+
+
+read_inputs = LabelReader(
+    (*(_label(name) for role in Role for name in _BY_ROLE[role]), *_DECISIONS)
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +99,7 @@ def read_asset(value: Value, name: str) -> Group:
 def pose(kind: type[Policy], asset: Lifetime | Group, inputs: Labelled) -> Problem:
     """Raises InputError if an input is missing, or is one that the policy cannot honour."""
     group = asset if isinstance(asset, Group) else Independent((asset,))
-    takes = _inputs_of(kind)
+    takes = inputs_of(kind)
     if not kind.per_unit and len(group.units) > 1:
         raise InputError(
             f"lifetime describes {len(group.units)} units but {kind.name} takes one; join them "
@@ -125,11 +107,11 @@ def pose(kind: type[Policy], asset: Lifetime | Group, inputs: Labelled) -> Probl
         )
     _refuse_what_is_not_honoured(kind, inputs, len(group.units))
     values: dict[str, Any] = {"lifetime": group if kind.per_unit else group.units[0]}
-    for label, is_required in takes.items():
+    for label, taken in takes.items():
         source = "failure_cost" if label == "interim_cost" and label not in inputs.names else label
         if source in inputs.names:
             values[label] = _value(kind, source, inputs, len(group.units))
-        elif is_required:
+        elif taken.is_required:
             raise InputError(f"{kind.name} needs {source}; add it to inputs.")
     held = Held(inputs.get("age"), inputs.get(kind.second) if kind.second else None)
     return Problem(_shared(kind(**values)), held, _remarks(kind, inputs))
@@ -137,7 +119,7 @@ def pose(kind: type[Policy], asset: Lifetime | Group, inputs: Labelled) -> Probl
 
 def without_other_settings(kind: type[Policy], inputs: Labelled) -> Labelled:
     """The inputs, less the other second decisions and the settings of other models."""
-    others = {*Second, *(each.name for each in _MODEL_SETTINGS)} - {kind.second, *_inputs_of(kind)}
+    others = {*Second, *_BY_ROLE[Role.SETTING]} - {kind.second, *inputs_of(kind)}
     values = {label: value for label, value in inputs.values.items() if label not in others}
     return Labelled(values, inputs.numbered)
 
@@ -154,17 +136,12 @@ def _policy_reader() -> Reader[type[Policy]]:
     return choice_reader({**policies(), **aliases})
 
 
-@cache
-def _inputs_of(kind: Any) -> Mapping[str, bool]:
-    """Whether each of a policy's inputs is required."""
-    return {each.name: each.default is MISSING for each in fields(kind) if each.name != "lifetime"}
-
-
 def _remarks(kind: type[Policy], inputs: Labelled) -> tuple[str, ...]:
-    takes = _inputs_of(kind).keys()
-    left_out, spare = takes - inputs.names, inputs.names - takes
-    remarks = [f"{name} is taken as {what}" for name, what in _ASSUMED.items() if name in left_out]
-    if unused := [each.name for each in _MODEL_SETTINGS if each.name in spare]:
+    takes = inputs_of(kind)
+    left_out = {name: takes[name].declared.assumed for name in takes if name not in inputs.names}
+    remarks = [f"{name} is taken as {what}" for name, what in left_out.items() if what]
+    spare = inputs.names - takes.keys()
+    if unused := [name for name in _BY_ROLE[Role.SETTING] if name in spare]:
         remarks.append(f"{kind.name} does not use {', '.join(unused)}")
     return tuple(remarks)
 
@@ -184,7 +161,7 @@ def _value(kind: type[Policy], label: str, inputs: Labelled, units: int) -> Any:
 
 
 def _refuse_what_is_not_honoured(kind: type[Policy], inputs: Labelled, units: int) -> None:
-    takes = _inputs_of(kind)
+    takes = inputs_of(kind)
     for label, numbered in inputs.numbered.items():
         if max(numbered) > units:
             raise InputError(
@@ -197,10 +174,6 @@ def _refuse_what_is_not_honoured(kind: type[Policy], inputs: Labelled, units: in
     for decision in Second:
         if decision in inputs.values and decision is not kind.second:
             raise InputError(f"{kind.name} has no {decision} to hold; remove it from inputs.")
-    for labels, mend in (
-        (_TERMS, "remove it, or use age, block or periodic"),
-        (_STOP_COSTS, "only hybrid takes it, so add it to the cost of its event"),
-    ):
-        for name in (label.name for label in labels if label.name in inputs.values):
-            if name not in takes and inputs.get(name) != _NEUTRAL.get(name, 0.0):
-                raise InputError(f"{kind.name} cannot honour {name}; {mend}.")
+    for name in _BY_ROLE[Role.TERM]:
+        if name not in takes and inputs.get(name) not in (None, _TAKEN[name].default):
+            raise InputError(f"{kind.name} cannot honour {name}; {_DECLARED[name].mend}.")

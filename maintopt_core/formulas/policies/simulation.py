@@ -14,7 +14,7 @@ from maintopt_core.formulas.policies.inputs import pose, read_inputs
 from maintopt_core.outcomes import InputError, Status
 from maintopt_core.policies.contract import Second
 from maintopt_core.policies.optimiser import check_order
-from maintopt_core.policies.simulation.runs import MAX_RUNS, Simulation
+from maintopt_core.policies.simulation import MAX_RUNS, Simulation
 
 _RESULTS = {
     "cost_mean": "The mean total cost over the horizon; a present value with discount_rate.",

@@ -7,7 +7,6 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.lifetimes.processes.shapes import shape_of
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.imperfect_repair import RepairSolver
 from maintopt_core.numerics.renewal.life import failure_free_age
@@ -21,7 +20,7 @@ class ImperfectRepairs:
 
     def __init__(self, life: Lifetime, factor: float) -> None:
         self._life, self._factor = life, factor
-        self._shape, self._unit = shape_of(life)
+        self._shape, self._unit = life.apart_from_unit
         self.safe_until = failure_free_age(life)
 
     @property

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.processes.shapes import shape_of
 from maintopt_core.numerics.arrays import Floats, filled_in
 from maintopt_core.numerics.quadrature import RunningIntegral
 from maintopt_core.numerics.renewal.series import Row, Series
@@ -35,7 +34,7 @@ def repair_totals(life: Lifetime, series: Series, ages: Floats) -> Floats:
     with np.errstate(all="ignore"):
         for row, share in (Row.SURVIVED_RATE, is_before + later[0]), (Row.ENDED_RATE, later[1]):
             totals[row] = np.where(share > 0, share * hazards, 0.0)
-        shape, unit = shape_of(life)
+        shape, unit = life.apart_from_unit
         totals[Row.LENGTH] = (
             life.mtgo(ages) if series.last == 1 else unit * _lengths(shape, series)(ages / unit)
         )

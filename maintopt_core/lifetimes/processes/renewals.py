@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.later_failures import add_term, later_failures
-from maintopt_core.lifetimes.processes.shapes import shape_of
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
 
@@ -20,7 +19,7 @@ class Renewals:
 
     def __init__(self, life: Lifetime) -> None:
         self.life = life
-        shape, self._unit = shape_of(life)
+        shape, self._unit = life.apart_from_unit
         self._later = later_failures(shape)
 
     def count(self, age: ArrayLike) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.lifetimes.processes.shapes import shape_of
 from maintopt_core.numerics.arrays import Floats, Ints
 from maintopt_core.numerics.renewal.convolution import Mirror, StieltjesRule, panels
 
@@ -33,7 +32,7 @@ class UnitInService:
     """
 
     def __init__(self, life: Lifetime) -> None:
-        shape, self._unit = shape_of(life)
+        shape, self._unit = life.apart_from_unit
         self._means = _means_of(shape)
 
     def until_failure(self, switch: Floats, age: Floats, count: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import InputError
 from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.inputs import Input, Role, Takes
 
 
 class Goal(StrEnum):
@@ -38,6 +39,10 @@ class Run:
     """Failures per running time, read only where `uptime` is infinite."""
 
 
+def _term(help_text: str, takes: Takes | type[StrEnum] = Takes.NON_NEGATIVE) -> Input:
+    return Input(help_text, Role.TERM, takes, mend="remove it, or use age, block or periodic")
+
+
 @dataclass(frozen=True, kw_only=True)
 class BasicPolicy(Policy):
     """A subclass adds the field that `failure_label` names, and gives `run` and `run_slope`."""
@@ -46,12 +51,13 @@ class BasicPolicy(Policy):
 
     lifetime: Lifetime
     preventive_cost: float
-    discount_rate: float = 0.0
-    preventive_time: float = 0.0
-    failure_time: float = 0.0
-    objective: Goal = Goal.COST
-    max_failure_probability: float = 1.0
-    """A cap on the chance of at least one failure between planned replacements."""
+    discount_rate: Annotated[float, _term("Continuous, per unit of time.")] = 0.0
+    preventive_time: Annotated[float, _term("How long a planned stop takes.")] = 0.0
+    failure_time: Annotated[float, _term("How long a stop for a failure takes.")] = 0.0
+    objective: Annotated[Goal, _term("cost (default) or availability.", Goal)] = Goal.COST
+    max_failure_probability: Annotated[
+        float, _term("A cap on the chance of failing before the age.", Takes.SHARE)
+    ] = 1.0
 
     def __post_init__(self) -> None:
         if self.objective is Goal.AVAILABILITY and not self.has_stop_times:
@@ -81,6 +87,10 @@ class BasicPolicy(Policy):
     def failure_loss(self) -> float:
         """The share of present value that such a stop takes from all that follows."""
         return -math.expm1(-self.discount_rate * self.failure_time)
+
+    @property
+    def stop_times(self) -> tuple[float, float]:
+        return self.preventive_time, self.failure_time
 
     @property
     def has_stop_times(self) -> bool:

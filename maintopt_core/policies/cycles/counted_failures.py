@@ -16,12 +16,10 @@ from maintopt_core.lifetimes.processes.minimal_repairs import repair_totals
 from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
-from maintopt_core.outcomes import InputError
-from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind, Policy, Second
-from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
+from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.play import AS_OLD, NEW, Response
 
-MAX_SHOCKS = 20_000
-_MOST_WAVES = 100
+MOST_WAVES = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +67,11 @@ class CountedFailures(Policy):
             - rate * (1 - totals[Row.ENDED])
         )
 
+    @property
+    def outlasted(self) -> Response:
+        """For simulation: how a failure is met that does not end the cycle."""
+        return Response(self.outlasted_cost, NEW if self.renews else AS_OLD)
+
     def _totals(self, age: Floats, second: Floats) -> Floats:
         totals = np.empty((len(Row), age.size))
         for each in np.unique(second).tolist():
@@ -82,61 +85,3 @@ class CountedFailures(Policy):
     @cached_property
     def _renewals(self) -> Renewals:
         return Renewals(self.lifetime)
-
-
-@dataclass(frozen=True, kw_only=True)
-class UntilNthFailure(CountedFailures):
-    second = Second.MAX_FAILURES
-    outlasted_kind = Kind.FAILURE
-
-    def series(self, second: float) -> Series:
-        return Series(second - 1)
-
-    @property
-    def search_ages(self) -> Floats:
-        if self.renews:
-            return wave_ages(self.lifetime, _MOST_WAVES)
-        return super().search_ages
-
-    def why_never(self) -> str | None:
-        return None if self.renews or self.lifetime.limiting_hazard else ENDLESS_REPAIR
-
-
-@dataclass(frozen=True, kw_only=True)
-class UntilDamageLimit(CountedFailures):
-    """`lifetime` gives the shocks, and the shock that takes the total past the limit is fatal."""
-
-    outlasted_kind = Kind.OTHER
-
-    damage: Lifetime
-    damage_limit: float
-    shock_cost: float = 0.0
-
-    @property
-    def outlasted_cost(self) -> float:
-        return self.shock_cost
-
-    def series(self, second: float) -> Series:
-        return self._survived_shocks
-
-    @property
-    def search_ages(self) -> Floats:
-        """Also those at which the fatal shock tends to come."""
-        series, life = self._survived_shocks, self.lifetime
-        first = wave_ages(life, _MOST_WAVES) if self.renews else super().search_ages
-        if series.is_endless or series.last == 1:
-            return first
-        shocks = np.linspace(max(series.certain - 5 * series.certain**0.5, 1), series.last, 24)
-        if self.renews:
-            return np.append(first, shocks * min(life.mean, settled_age(life)))
-        return np.append(first, life.age_at_hazard(shocks))
-
-    @cached_property
-    def _survived_shocks(self) -> Series:
-        series = Renewals(self.damage).staying_below(self.damage_limit, MAX_SHOCKS)
-        if series is None:
-            raise InputError(
-                f"damage_limit takes over {MAX_SHOCKS:,} shocks to reach; count shocks in "
-                'batches, check its unit against that of damage, or give "never".'
-            )
-        return series

@@ -1,1 +1,1 @@
-"""One file for each policy. The registry imports whatever it finds here."""
+"""The policies, each whole in one file. The registry imports whatever it finds here."""

@@ -10,6 +10,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.cycles.basic import BasicPolicy, Goal, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
+from maintopt_core.policies.play import NEW, Failure, Response
 
 FAILURE_IS_CHEAP = (
     "A failure costs no more than a planned replacement, so running to failure is best."
@@ -35,6 +36,9 @@ class Age(BasicPolicy):
     def run_slope(self, age: Floats) -> Run:
         hazard = self.lifetime.hazard(age)
         return Run(np.ones_like(age), -hazard - self.discount_rate, hazard)
+
+    def on_failure(self, failure: Failure) -> Response:
+        return Response(self.failure_cost, NEW, ends_cycle=True)
 
     def why_never(self) -> str:
         if self.objective is Goal.AVAILABILITY:

@@ -13,6 +13,7 @@ from maintopt_core.numerics.renewal.series import Row, Series
 from maintopt_core.policies.cycles.basic import BasicPolicy, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
 from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
+from maintopt_core.policies.play import NEW, Failure, Response
 
 _FORGOTTEN = 700.0  # discount_rate * age, past which the discount factor underflows
 
@@ -52,6 +53,9 @@ class Block(BasicPolicy):
         count, density = self._weighted(age, 2)
         kept = 1 - self.failure_loss * count
         return Run(kept, -self.discount_rate * kept - self.failure_loss * density, density)
+
+    def on_failure(self, failure: Failure) -> Response:
+        return Response(self.interim_cost, NEW)
 
     @property
     def search_ages(self) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
+from maintopt_core.policies.play import NEW, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,3 +34,7 @@ class BlockThenAge(BlockFirst):
             )
         planned = Event(Kind.PREVENTIVE, self.preventive_cost, 1 - failed)
         return Cycle(length, (planned, Event(Kind.FAILURE, self.failure_cost, failed), interim))
+
+    def on_failure(self, failure: Failure) -> Response:
+        is_late = failure.time > failure.decision
+        return Response(self.interim_cost, NEW).unless(is_late, self.failure_cost)

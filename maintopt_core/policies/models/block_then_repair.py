@@ -8,6 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
+from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 _HOPELESS_REPAIRS = 1e12  # no cycle with more than this many is a dip worth finding
 
@@ -39,6 +40,10 @@ class BlockThenRepair(BlockFirst):
             interim,
         )
         return Cycle(age, events)
+
+    def on_failure(self, failure: Failure) -> Response:
+        is_late = failure.time > failure.decision
+        return Response(np.where(is_late, self.repair_cost, self.interim_cost), is_late * AS_OLD)
 
     @property
     def farthest_age(self) -> float:

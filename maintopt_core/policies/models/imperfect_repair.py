@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import NoAnswerError, Status
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind, Policy
 from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
+from maintopt_core.policies.inputs import Input, Role
+from maintopt_core.policies.play import Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +27,9 @@ class ImperfectRepair(Policy):
     lifetime: Lifetime
     preventive_cost: float
     repair_cost: float
-    age_factor: float
+    age_factor: Annotated[
+        float, Input("What each repair multiplies the unit's age by.", Role.SETTING)
+    ]
 
     def cycle(self, age: Floats, second: Floats) -> Cycle:
         repairs, is_finite = self._repairs, age < math.inf
@@ -39,6 +44,9 @@ class ImperfectRepair(Policy):
         endless_rate = 0.0 if is_finite.all() else repairs.long_run_rate
         planned = Event(Kind.PREVENTIVE, self.preventive_cost, np.ones_like(age))
         return Cycle(age, (planned, Event(Kind.FAILURE, self.repair_cost, count, endless_rate)))
+
+    def on_failure(self, failure: Failure) -> Response:
+        return Response(self.repair_cost, self.age_factor)
 
     @property
     def search_ages(self) -> Floats:

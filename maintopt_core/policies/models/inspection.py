@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -16,11 +17,14 @@ from maintopt_core.lifetimes.groups import Group
 from maintopt_core.numerics.arrays import Floats, thinned
 from maintopt_core.numerics.quadrature import RunningIntegral
 from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.inputs import Input
+from maintopt_core.policies.play import Player, Step
 
 _MOST_LANDMARKS = 200
 _EARLIER = 1e-6  # than the first landmark, since a loss can be ruinous even at its chance
 _NO_CHANCE = 1e-40  # the integral does not chase the digits of chances below this
 _WIDEST_PANEL = 5.0  # in log age
+_DOWNTIME_RATE = Input("The loss per time from a failure that lies unseen.", numbered=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,10 @@ class Inspection(Policy):
     @abstractmethod
     def loss_rate(self, age: Floats) -> Floats:
         """The expected loss per time at these ages since the last inspection."""
+
+    @abstractmethod
+    def loss(self, downtimes: Floats) -> Floats:
+        """For simulation: of histories with these times spent failed, a row for each unit."""
 
     @property
     def lifetimes(self) -> tuple[Lifetime, ...]:
@@ -53,6 +61,18 @@ class Inspection(Policy):
         sound = Event(Kind.PREVENTIVE, self.preventive_cost, self.lifetime.all_working(age))
         loss = Event(Kind.OTHER, 1.0, self._loss_until(age), self._full_loss_rate)
         return Cycle(age, (sound, *found, loss))
+
+    def player(self, age: float, second: float, runs: int) -> Player:
+        def visit(going: np.ndarray, time_left: Floats, rng: np.random.Generator) -> Step:
+            lives = self.lifetime.draw(len(going), rng)
+            found = lives < age
+            cost = np.where(
+                found.any(axis=0), np.dot(self.failure_cost, found), self.preventive_cost
+            )
+            downtimes = np.maximum(np.minimum(age, time_left) - lives, 0.0)
+            return Step(np.full(len(going), age), cost, loss=self.loss(downtimes))
+
+        return visit
 
     def by_lifetime(self, prices: tuple[float, ...]) -> dict[Lifetime, list[float]]:
         """Equal units are evaluated once."""
@@ -90,8 +110,9 @@ class InspectionSeries(Inspection):
 
     name = "inspection_series"
     per_unit = ("failure_cost", "downtime_rate")
+    meant_by = "downtime_rate"
 
-    downtime_rate: tuple[float, ...]
+    downtime_rate: Annotated[tuple[float, ...], _DOWNTIME_RATE]
 
     @property
     def mean_system_life(self) -> float:
@@ -102,6 +123,9 @@ class InspectionSeries(Inspection):
         losses = (sum(each) * life.failure_probability(age) for life, each in rates)
         return sum(losses, np.zeros_like(age))
 
+    def loss(self, downtimes: Floats) -> Floats:
+        return np.asarray(np.dot(self.downtime_rate, downtimes))
+
 
 @dataclass(frozen=True, kw_only=True)
 class InspectionParallel(Inspection):
@@ -110,7 +134,7 @@ class InspectionParallel(Inspection):
     name = "inspection_parallel"
     per_unit = ("failure_cost",)
 
-    downtime_rate: float
+    downtime_rate: Annotated[float, _DOWNTIME_RATE]
 
     @property
     def mean_system_life(self) -> float:
@@ -118,3 +142,6 @@ class InspectionParallel(Inspection):
 
     def loss_rate(self, age: Floats) -> Floats:
         return self.downtime_rate * self.lifetime.all_failed(age)
+
+    def loss(self, downtimes: Floats) -> Floats:
+        return np.asarray(self.downtime_rate * downtimes.min(axis=0))

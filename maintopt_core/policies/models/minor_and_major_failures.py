@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from maintopt_core.policies.contract import (
     Policy,
     resolving_ages,
 )
+from maintopt_core.policies.inputs import Input, Role, Takes
+from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +33,9 @@ class MinorAndMajorFailures(Policy):
     preventive_cost: float
     failure_cost: float
     repair_cost: float
-    minor_probability: float
+    minor_probability: Annotated[
+        float, Input("The chance that a failure is minor.", Role.SETTING, Takes.SHARE)
+    ]
 
     def cycle(self, age: Floats, second: Floats) -> Cycle:
         minor, major = self.minor_probability, self._until_major
@@ -54,6 +59,10 @@ class MinorAndMajorFailures(Policy):
         minor = self.minor_probability
         extra = minor * self.repair_cost + (1 - minor) * (self.failure_cost - self.preventive_cost)
         return extra * self.lifetime.hazard(age) - rate
+
+    def on_failure(self, failure: Failure) -> Response:
+        is_major = failure.rng.random(len(failure.time)) >= self.minor_probability
+        return Response(self.repair_cost, AS_OLD).unless(is_major, self.failure_cost)
 
     @property
     def search_ages(self) -> Floats:

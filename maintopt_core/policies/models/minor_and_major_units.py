@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.exposure import Exposure
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.inputs import Input, Role, Takes
+from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +25,9 @@ class MinorAndMajorUnits(Policy):
     preventive_cost: float
     failure_cost: float
     repair_cost: float
-    minor_lifetime: Lifetime
+    minor_lifetime: Annotated[
+        Lifetime, Input("The lifetime of the minor part.", Role.SETTING, Takes.LIFETIME)
+    ]
 
     @property
     def lifetimes(self) -> tuple[Lifetime, ...]:
@@ -43,6 +48,9 @@ class MinorAndMajorUnits(Policy):
     def age_slope(self, age: Floats, second: Floats, rate: Floats) -> Floats:
         vital = (self.failure_cost - self.preventive_cost) * self.lifetime.hazard(age)
         return vital + self.repair_cost * self.minor_lifetime.hazard(age) - rate
+
+    def on_failure(self, failure: Failure) -> Response:
+        return Response(self.repair_cost, AS_OLD).unless(failure.unit == 0, self.failure_cost)
 
     @cached_property
     def _exposure(self) -> Exposure:

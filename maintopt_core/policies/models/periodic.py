@@ -11,6 +11,7 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import ENDLESS_REPAIR
 from maintopt_core.policies.cycles.basic import BasicPolicy, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
+from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,9 @@ class Periodic(BasicPolicy):
     def run_slope(self, age: Floats) -> Run:
         hazard = self.lifetime.hazard(age)
         return Run(np.ones_like(age), -self.discount_rate - self.failure_loss * hazard, hazard)
+
+    def on_failure(self, failure: Failure) -> Response:
+        return Response(self.repair_cost, AS_OLD)
 
     def why_never(self) -> str | None:
         if self.lifetime.limiting_hazard == 0 and not self.discount_rate:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.policies.cycles.repair_first import Line, RepairFirst
+from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,3 +24,7 @@ class RepairThenAge(RepairFirst):
     def line(self) -> Line:
         endings = {self.lifetime: [self.failure_cost]}
         return Line(self.lifetime, self.repair_cost, self.preventive_cost, endings)
+
+    def on_failure(self, failure: Failure) -> Response:
+        is_late = failure.time > failure.decision
+        return Response(self.repair_cost, AS_OLD).unless(is_late, self.failure_cost)

@@ -8,7 +8,6 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import InputError
 from maintopt_core.policies.contract import Policy
-from maintopt_core.policies.simulation.players import player_for
 
 MAX_EVENTS = 30_000_000  # over all runs, an event counting once for each unit
 MAX_RUNS = 1_000_000
@@ -56,17 +55,17 @@ class Simulation:
         return float(events / _FEWEST_RUNS / np.minimum(clocks / self.horizon, 1.0).mean())
 
     def _play(self, runs: int, seed: int, most_events: int) -> tuple[Floats, Floats, int]:
-        player = player_for(self.policy, self.age, self.decision, runs)
+        player = self.policy.player(self.age, self.decision, runs)
         rng = np.random.default_rng(seed)
         costs, clocks = np.zeros(runs), np.zeros(runs)
         going, events, end = np.arange(runs), 0, self.horizon * (1 + _SAME_TIME)
         while going.size and events < most_events:
-            step = player.step(going, self.horizon - clocks[going], rng)
+            step = player(going, self.horizon - clocks[going], rng)
             when = clocks[going] + step.wait
             worth = np.where(when <= end, np.exp(-self.discount_rate * when), 0.0)
             costs[going] += step.loss + worth * step.cost
             clocks[going] = when + step.stop
-            events += max(going.size, _FEWEST_RUNS) * player.draws_per_event
+            events += max(going.size, _FEWEST_RUNS) * len(self.policy.lifetimes)
             going = going[clocks[going] <= end]
         return costs, clocks, events
 
