@@ -54,12 +54,12 @@ def read_arguments(
 def _run(function: Function, given: dict[str, Value], writer: CellWriter) -> tuple[Result, str]:
     outputs = function.outputs
     if outputs is None:
-        results, width = _solve(function, given)
+        results, width = solve(function, given)
         return (results[0] if width is None else _in_rows(results, width)), ""
 
     wanted = given.pop("output")
     label = outputs.default if means_default(wanted) else outputs.read(wanted, "output")
-    reports, width = _MEMORY.recall(function.name, given.values(), lambda: _solve(function, given))
+    reports, width = _MEMORY.recall(function.name, given.values(), lambda: solve(function, given))
     for report in reports:
         if isinstance(report, InputError):
             writer.note(report)
@@ -71,7 +71,7 @@ def _run(function: Function, given: dict[str, Value], writer: CellWriter) -> tup
     return [[_output(report, each) for each in labels] for report in reports], ""
 
 
-def _solve(function: Function, given: Mapping[str, Value]) -> tuple[list[Any], int | None]:
+def solve(function: Function, given: Mapping[str, Value]) -> tuple[list[Any], int | None]:
     """A result or an error for each element, and the width of their range if there is one."""
     each = [argument for argument in function.arguments if argument.each]
     skip = {"output", *(argument.name for argument in each)}

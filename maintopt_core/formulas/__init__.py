@@ -1,4 +1,4 @@
-"""Cells in, cells out. These names are maintopt's whole public Python interface.
+"""Cells in, cells out. These names are public, beside those of `import maintopt`.
 
 >>> evaluate("MTBF", ["exponential(500)"]).value
 500.0

@@ -9,7 +9,7 @@ from pathlib import Path
 from maintopt_core.cells.declaration import DECLARED, Function
 from maintopt_core.cells.evaluation import call
 from maintopt_core.cells.values import Answer, CellError
-from maintopt_core.outcomes import quoted, suggest
+from maintopt_core.outcomes import InputError, quoted, suggest
 
 
 @cache
@@ -21,13 +21,20 @@ def catalogue() -> Mapping[str, Function]:
     return dict(sorted(DECLARED.items()))
 
 
+def function_named(name: str) -> Function:
+    if name.upper() not in catalogue():
+        hint = suggest(name, map(str.lower, catalogue()))
+        raise InputError(f"There is no function {quoted(name)}; {hint}")
+    return catalogue()[name.upper()]
+
+
 def evaluate(name: str, arguments: Sequence[object]) -> Answer:
     """The value of the worksheet function `name`. It never raises.
 
     An argument is a number, text, a bool, None (blank), a CellError, or a list of rows of these.
     """
-    function = catalogue().get(name.upper())
-    if function is None:
-        hint = suggest(name, map(str.lower, catalogue()))
-        return Answer(CellError.NAME, f"There is no function {quoted(name)}; {hint}", failed=True)
+    try:
+        function = function_named(name)
+    except InputError as error:
+        return Answer(CellError.NAME, str(error), failed=True)
     return call(function, arguments)

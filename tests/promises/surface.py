@@ -1,7 +1,10 @@
 """Everything that a formula, script or command line can name."""
 
+import inspect
+
 import typer
 
+import maintopt
 from maintopt_addin.cli.main import create_app
 from maintopt_core import formulas
 from maintopt_core.formulas.catalogue import catalogue
@@ -15,6 +18,7 @@ def surface():
     """Topic -> words, separated by spaces. In a topic that ends in "order", position counts."""
     topics = {
         "python": formulas.__all__,
+        "import maintopt": maintopt.__all__,
         "statuses": Status,
         "templates": TEMPLATES,
         "policies": [word for name, kind in policies().items() for word in (name, *kind.aliases)],
@@ -28,6 +32,19 @@ def surface():
         ]
         if function.outputs:
             topics[f"{name} outputs"] = function.outputs.labels
+    for name in maintopt.__all__:
+        public = getattr(maintopt, name)
+        if inspect.isfunction(public):
+            parameters = inspect.signature(public).parameters.values()
+            topics[f"maintopt.{name} order"] = [
+                each.name for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD
+            ]
+            topics[f"maintopt.{name} keywords"] = [
+                each.name for each in parameters if each.kind is each.KEYWORD_ONLY
+            ]
+        else:
+            members = [*vars(public), *inspect.get_annotations(public)]
+            topics[f"maintopt.{name} members"] = [word for word in members if word[0] != "_"]
     program = typer.main.get_command(create_app())
     topics["maintopt flags"] = [word for parameter in program.params for word in parameter.opts]
     for name, command in program.commands.items():

@@ -38,6 +38,8 @@ def _is_number(cell: Cell) -> bool:
 
 
 def read_lifetime(value: Value, name: str) -> Lifetime:
+    if isinstance(value, Lifetime):  # from a caller in Python
+        return value
     if isinstance(value, list) and is_lifetime_table(value):
         source: list[tuple[float, float]] | Cell = _read_points(value, name)
     else:

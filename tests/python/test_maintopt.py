@@ -1,0 +1,170 @@
+"""`import maintopt` gives the sheet's answers, from Python's own kinds of value."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import maintopt
+from maintopt_core.cells.values import flatten
+from maintopt_core.formulas.catalogue import catalogue
+from tests.calls import call
+from tests.formulas.test_every_function import example_arguments
+
+WEIBULL = "weibull(2.5, 1000)"
+COSTS = {"preventive_cost": 1, "failure_cost": 5}
+HOURS, FAILED = [1250, 860, 1730, 2100, 2400], [True, True, True, False, False]
+START = pd.Timestamp("2020-01-01")
+
+
+@pytest.mark.parametrize("name", catalogue())
+def test_formula_gives_the_value_of_each_functions_example(name):
+    arguments = example_arguments(catalogue()[name])
+    found, cells = maintopt.formula(name, *arguments), flatten(call(name, *arguments))
+    if isinstance(found, dict):
+        assert list(found) == cells[: len(found)]
+    elif isinstance(found, maintopt.Result):
+        assert found.status == "optimal"
+    else:
+        assert np.ravel(found).tolist() == cells
+
+
+def test_a_lifetime_has_scipys_values_and_keeps_an_arrays_shape():
+    ours, theirs = maintopt.lifetime("gamma", shape=2, scale=300), stats.gamma(2, scale=300)
+    ages = np.array([[0, 100.0], [900, 4000]])
+    for life in (ours, maintopt.Lifetime(theirs), maintopt.Lifetime(ours.text)):
+        assert life.reliability(ages) == approx(theirs.sf(ages))
+        assert life.hazard_rate(100) == approx(theirs.pdf(100) / theirs.sf(100))
+        assert life.life_at(0.1) == approx(theirs.ppf(0.1))
+        assert life.mtbf == approx(600) == life.mtgo(math.inf)
+    assert ours.renewals(600) == approx(1 - (1 - math.exp(-4)) / 4)
+    assert type(ours.reliability(5)) is float
+    assert maintopt.Lifetime([(0, 1), (10, 0.5), (20, 0.25)]).reliability(10) == approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        pd.DataFrame({"Hours": HOURS, "Failed": FAILED}),
+        pd.DataFrame({"age": [*HOURS, None], "failed": [*FAILED, None]}).convert_dtypes(),
+        pd.DataFrame({"age": pd.to_timedelta(HOURS, "D"), "failed": FAILED}),
+        pd.DataFrame({"age": HOURS, "failed": FAILED}).set_index("age"),
+        pd.DataFrame(
+            {"installed": START, "removed": START + pd.to_timedelta(HOURS, "D"), "failed": FAILED}
+        ),
+        {"age": np.array(HOURS), "failed": np.array(FAILED)},
+        {"age": np.array(HOURS, "m8[D]").astype("m8[ns]"), "failed": FAILED},
+        [{"age": age, "failed": failed} for age, failed in zip(HOURS, FAILED, strict=True)],
+        np.rec.fromarrays([HOURS, FAILED], names="age,failed"),
+        [1250, 860, 1730, "2100+", "2400+"],
+    ],
+)
+def test_a_table_comes_in_any_usual_form(data):
+    fit = maintopt.fit_lifetime(data)
+    assert (fit.shape, fit.scale) == approx((2.158328, 2244.739), rel=1e-6)
+    assert fit.lifetime.reliability(fit.scale) == approx(math.exp(-1))
+
+
+def test_a_fit_takes_options_and_series():
+    fit = maintopt.fit_lifetime(pd.Series(HOURS[:3]), suspensions=np.array(HOURS[3:]), shape=1)
+    assert fit.scale == approx(sum(HOURS) / 3)
+
+
+@pytest.mark.parametrize("policy", ["age", "block", "model1"])
+def test_arrays_give_what_single_calls_give(policy):
+    lives = [WEIBULL, stats.lognorm(0.4, scale=700), maintopt.Lifetime("gamma(3, 200)")]
+    costs = pd.Series([5, -1, 9], index=[7, 8, 9])
+    best = maintopt.opt_policy(policy, lives, preventive_cost=1, failure_cost=costs)
+    assert best.status.tolist() == ["optimal", "invalid", "optimal"]
+    assert "failure_cost" in best.reason[1]
+    assert math.isnan(best.age[1])
+    for row in (0, 2):
+        one = maintopt.opt_policy(
+            policy, lives[row], preventive_cost=1, failure_cost=costs[7 + row]
+        )
+        assert (best.age[row], best.saving[row]) == approx((one.age, one.saving))
+    assert len(pd.DataFrame(best.to_dict())) == 3
+
+
+def test_arrays_broadcast():
+    rates = np.array([[0], [1e-4]])
+    best = maintopt.opt_policy(
+        "age", WEIBULL, preventive_cost=1, failure_cost=[5, 6, 7], discount_rate=rates
+    )
+    assert best.age.shape == (2, 3)
+    assert best.age[0, 0] == approx(493.046958)
+    assert maintopt.opt_policy("age", [WEIBULL], **COSTS).age.shape == (1,)
+    ages = np.array([300, best.age[0, 0], math.inf])
+    assert maintopt.cost_rate("age", WEIBULL, ages, **COSTS).argmin() == 1
+
+
+def test_a_line_of_machines_is_one_problem():
+    lives = [WEIBULL, "weibull(2, 800)"]
+    best = maintopt.opt_policy(
+        "inspection_series", lives, preventive_cost=1, failure_cost=[5, 8], downtime_rate=0.1
+    )
+    inputs = "preventive_cost=1; failure_cost_1=5; failure_cost_2=8; downtime_rate=0.1"
+    assert best.age == call("OPT_POLICY", "inspection_series", [lives], inputs, "age")
+
+
+def test_the_life_cycle_papers_design():
+    trends = {"scale_step": 0.1, "preventive_cost_step": 0.05, "hazard_cost_step": 0.1}
+    design = maintopt.opt_redundancy(
+        "weibull(0.9, 1)", acquisition_cost=15, preventive_cost=1, hazard_cost=60, k=2, **trends
+    )
+    assert (design.n, design.m, design.ages.shape) == (11, 7, (7,))
+    assert design.age_2 == design.ages[1]
+    assert "cost_rate=50.9008," in repr(design)
+    assert "cost_rate" in dir(design)
+    with pytest.raises(AttributeError, match='did you mean "cost_rate"'):
+        _ = design.cost_rat
+
+
+def test_a_plan_from_frames(tmp_path):
+    register = pd.DataFrame({"tag": ["=P1", "P2"], "type": ["seal", "belt"], **COSTS})
+    records = pd.DataFrame({"type": "seal", "age": HOURS, "failed": FAILED})
+    plan = maintopt.plan(register, records)
+    fitted = maintopt.fit_lifetime(records).lifetime
+    assert pd.DataFrame(plan.to_dict()).age[0] == approx(
+        maintopt.opt_policy("age", fitted, **COSTS).age
+    )
+    assert "row 3" in plan.problems[0]
+    plan.save(tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"),
+    [
+        (lambda: maintopt.lifetime("weibull", shape=2), "lacks its scale"),
+        (lambda: maintopt.lifetime("weibull", shape=[1, 2], scale=[1, 2, 3]), "do not match"),
+        (lambda: maintopt.Lifetime(WEIBULL).reliability([1, -2]), "not -2"),
+        (lambda: maintopt.Lifetime(WEIBULL).life_at(math.nan), "not nan"),
+        (lambda: maintopt.Lifetime(stats.norm(5, 1)), "negative ages"),
+        (lambda: maintopt.fit_lifetime(np.array([1, math.nan, 3])), "row 2"),
+        (lambda: maintopt.opt_policy("agee", WEIBULL, **COSTS), 'did you mean "age"'),
+        (lambda: maintopt.opt_policy("age", [WEIBULL] * 2, preventive_cost=1), "failure_cost"),
+        (lambda: maintopt.formula("MTBF", WEIBULL, age=3), "MTBF has no age"),
+        (lambda: maintopt.formula("MTFB", WEIBULL), "no function"),
+        (lambda: maintopt.formula("RELIABILITY", [1, None], WEIBULL), "cell 2"),
+    ],
+)
+def test_a_mistake_raises_with_its_reason(mistake, words):
+    with pytest.raises(maintopt.InputError, match=words):
+        mistake()
+
+
+def test_an_answer_that_does_not_exist_raises_another_error():
+    with pytest.raises(maintopt.NoAnswerError):
+        maintopt.formula("HAZARD_RATE", 0, "weibull(0.5, 1)")
+
+
+def test_importing_loads_no_pandas_and_no_host():
+    check = "import sys, maintopt; print({'pandas', 'xlwings', 'openpyxl'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
