@@ -2,14 +2,13 @@
 
 import json
 import os
-import signal
 import subprocess
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from maintopt_addin.libreoffice.profile import find_program
+from maintopt_addin.libreoffice.profile import find_program, find_uno_python, run_unseen
 
 SCRIPT = Path(__file__).with_name("session_script.py")
 
@@ -20,24 +19,8 @@ def require_libreoffice():
         report("LibreOffice is not installed, so nothing was run in it")
 
 
-def run_office(profile, *arguments, environment=None):
-    command = [find_program(), f"-env:UserInstallation={profile.as_uri()}", "--headless"]
-    # LibreOffice's own Python must not find a virtual environment first.
-    path = os.pathsep.join([str(find_program().parent), os.environ["PATH"]])
-    process = subprocess.Popen(
-        [*command, "--norestore", *arguments],
-        env=os.environ | {"PATH": path} | (environment or {}),
-        stdout=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-    try:
-        process.wait(timeout=240)
-    finally:  # a broken Basic module hangs LibreOffice
-        if os.name == "posix":
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()
+def run_office(profile, *arguments):
+    assert run_unseen(profile, *arguments, seconds=240), "LibreOffice crashed, or hung"
 
 
 def convert(profile, folder, files, suffix):
@@ -50,13 +33,21 @@ def convert(profile, folder, files, suffix):
 
 
 def run_steps(profile, folder, steps):
-    """Runs methods of `session_script.Session` inside LibreOffice; returns their results."""
-    scripts = profile / "user" / "Scripts" / "python"
-    (scripts / SCRIPT.name).write_bytes(SCRIPT.read_bytes())
-    job = folder / "steps.json"
-    job.write_text(json.dumps(steps, default=str))
-    url = f"vnd.sun.star.script:{SCRIPT.name}$run?language=Python&location=user"
-    run_office(profile, url, environment={"OFFICE_TEST_STEPS": str(job)})
-    outcome = json.loads(job.with_suffix(".out").read_text())
-    assert "traceback" not in outcome, outcome["traceback"]
-    return outcome["results"]
+    """Runs methods of `session_script.Session` on LibreOffice; returns their results."""
+    pipe = f"pipe,name=test{os.urandom(6).hex()};urp;"
+    own = find_program().resolve().parent
+    bundled = [own / "python.exe", own / "python", own.parent / "Resources" / "python"]
+    python = next(([each] for each in bundled if each.is_file()), [find_uno_python(), "-I"])
+    with ThreadPoolExecutor(1) as pool:
+        office = pool.submit(run_office, profile, f"--accept={pipe}")
+        session = subprocess.run(
+            [*python, SCRIPT, pipe],
+            input=json.dumps(steps, default=str),
+            capture_output=True,
+            text=True,
+            timeout=240,
+            cwd=folder,
+        )
+        assert session.returncode == 0, session.stderr
+        office.result()
+    return json.loads(session.stdout)

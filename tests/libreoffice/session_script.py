@@ -1,18 +1,23 @@
-"""Runs inside LibreOffice: does what a user would, step by step, and records what it sees."""
+"""Runs in LibreOffice's Python: does what a user would, step by step, and prints what it sees."""
 
 import json
 import os
-import traceback
+import signal
+import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import uno
+from com.sun.star.connection import NoConnectException
+from com.sun.star.lang import DisposedException
 
 PRESS = "vnd.sun.star.script:Standard.Maintopt.MaintoptPress?language=Basic&location=application"
 
 
 class Session:
-    def __init__(self):
-        self.context = uno.getComponentContext()
+    def __init__(self, context):
+        self.context = context
         self.desktop = self.service("com.sun.star.frame.Desktop")
         self.document = None
 
@@ -40,6 +45,30 @@ class Session:
             for r, row in enumerate(cells.getDataArray())
         ]
 
+    def formula(self, sheet, address):
+        return self.cells(sheet, address).Formula
+
+    def enter(self, sheet, address, formula):
+        self.cells(sheet, address).Formula = formula
+
+    def is_modified(self):
+        return self.document.isModified()
+
+    def kill(self, program):
+        """Ends the process that runs this program for this LibreOffice's profile. Linux only."""
+        paths = self.service("com.sun.star.util.PathSubstitution")
+        user = uno.fileUrlToSystemPath(paths.substituteVariables("$(user)", True))
+        for line in Path("/proc").glob("[0-9]*/cmdline"):
+            with suppress(OSError):
+                if f"launcher.py\0{user}/".encode() in line.read_bytes():
+                    bridge = line.parent.name
+        tasks = Path("/proc", bridge, "task").glob("*/children")
+        (worker,) = "".join(each.read_text() for each in tasks).split()
+        os.kill(int(bridge if program == "bridge" else worker), signal.SIGKILL)
+
+    def unprotect(self, sheet):
+        self.document.Sheets.getByName(sheet).unprotect("")
+
     def protect(self, sheet):
         self.document.Sheets.getByName(sheet).protect("")
 
@@ -64,13 +93,22 @@ class Session:
         return {m.Title: {e.Title: e.URL for e in children(m.Submenu)} for m in children(menus)}
 
 
-def run(*_):
-    job, session = Path(os.environ["OFFICE_TEST_STEPS"]), Session()
+def connect(pipe):
+    local = uno.getComponentContext().ServiceManager
+    resolver = local.createInstance("com.sun.star.bridge.UnoUrlResolver")
+    for _ in range(1200):
+        with suppress(NoConnectException):
+            return resolver.resolve(f"uno:{pipe}StarOffice.ComponentContext")
+        time.sleep(0.1)
+    raise TimeoutError("LibreOffice did not start")
+
+
+if __name__ == "__main__":
+    session = Session(connect(sys.argv[1]))
     try:
-        steps = json.loads(job.read_text())
-        outcome = {"results": [getattr(session, name)(*details) for name, *details in steps]}
-    except Exception:
-        outcome = {"traceback": traceback.format_exc()}
-    job.with_suffix(".out").write_text(json.dumps(outcome))
-    session.close()
-    session.desktop.terminate()
+        steps = json.load(sys.stdin)
+        print(json.dumps([getattr(session, name)(*details) for name, *details in steps]))
+    finally:
+        session.close()
+        with suppress(DisposedException):
+            session.desktop.terminate()

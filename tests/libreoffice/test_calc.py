@@ -1,6 +1,8 @@
 """Formulas and buttons in a real LibreOffice."""
 
 import os
+import shutil
+import sys
 import venv
 
 import openpyxl
@@ -8,11 +10,13 @@ import pytest
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.formula import ArrayFormula
 
-from maintopt_addin.libreoffice.basic import MISLED
+from maintopt_addin.libreoffice import basic, installer
+from maintopt_addin.libreoffice.profile import find_uno_python
 from maintopt_core.formulas.catalogue import catalogue
 from maintopt_workbooks.headless import evaluate_formula
 from tests.libreoffice.office import run_office, run_steps
 
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares its Python")
 SHEET = "Pump's, A"
 FORMULAS = {
     '=MTBF("nonsense")': "#VALUE!",
@@ -46,17 +50,71 @@ def test_every_function_is_a_formula(profile, tmp_path):
     expected = [value[0][0] if isinstance(value, list) else value for value in values]
     assert [cell for (cell,) in column] == [*FORMULAS.values(), *expected]
     assert block == [[0], ["#VALUE!"], [5]]
-    assert list(menus["maintopt"]) == ["Optimize", "Undo Optimize", "Explain"]
+    assert list(menus["maintopt"]) == ["Optimize", "Undo Optimize", "Explain", "Repair"]
 
 
-def test_an_active_virtual_environment_never_gives_a_blank_or_a_crash(profile, tmp_path):
+def shown(profile, folder):
     book = openpyxl.Workbook()
-    book.active["A1"] = '=MTBF("exponential(5)")'
-    venv.create(tmp_path / "active", symlinks=os.name != "nt")
-    path = {"PATH": os.pathsep.join([str(tmp_path / "active" / "bin"), os.environ["PATH"]])}
-    _, file = saved(book, tmp_path)
-    run_office(profile, "--convert-to", "csv", "--outdir", tmp_path, file, environment=path)
-    assert (tmp_path / "book.csv").read_text("utf-8").strip('"\n') in ("5", MISLED)
+    book.active.append(['=MTBF("exponential(5)")', '=IFERROR(MTBF("exponential(6)"),"caught")'])
+    _, file = saved(book, folder)
+    run_office(profile, "--convert-to", "csv", "--outdir", folder, file)
+    return (folder / "book.csv").read_text("utf-8").strip()
+
+
+@pytest.mark.parametrize("stranger", ["virtual environment", "installation", "PYTHONHOME"])
+def test_another_python_does_no_harm(profile, tmp_path, monkeypatch, stranger):
+    if stranger == "virtual environment":
+        venv.create(tmp_path, symlinks=os.name != "nt")
+    else:  # enough to be taken for a Python, and no more
+        library = tmp_path / "lib" / "python{}.{}".format(*sys.version_info)
+        for file in (tmp_path / "bin/python3", library / "os.py", library / "lib-dynload/x"):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.touch(0o755)
+    if stranger == "PYTHONHOME":
+        monkeypatch.setenv("PYTHONHOME", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
+    assert shown(profile, tmp_path) == "5,6"
+
+
+@on_linux
+def test_the_bridge_also_runs_inside_a_libreoffice_that_carries_its_python(
+    profile, tmp_path, monkeypatch
+):
+    if basic.carries_python():
+        pytest.skip("every other test does this here")
+    monkeypatch.setattr(basic, "carries_python", lambda: True)
+    installer.install(copy := shutil.copytree(profile, tmp_path / "profile"))
+    monkeypatch.setenv("PYTHONHOME", str(find_uno_python().parents[1]))  # as such a build does
+    assert shown(copy, tmp_path) == "5,6"
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("Scripts/python/maintopt_bridge.py", "import json", "import no_such_module"),
+        ("Scripts/python/maintopt_bridge.py", "INTERPRETER = '", "INTERPRETER = '/gone"),
+        ("Scripts/python/maintopt_bridge.py", "libreoffice.worker", "libreoffice.gone"),
+        ("Scripts/python/maintopt_bridge.py", '"-m",', '"-c", "print(0, flush=True); input()",'),
+        pytest.param(
+            "basic/Standard/Maintopt.xba", 'N = "file://', 'N = "file:///gone', marks=on_linux
+        ),
+    ],
+)
+def test_a_broken_bridge_shows_an_error_value(profile, tmp_path, part, old, new):
+    copy = shutil.copytree(profile, tmp_path / "profile")
+    text = (copy / "user" / part).read_text("utf-8")
+    assert old in text
+    (copy / "user" / part).write_text(text.replace(old, new), "utf-8")
+    assert shown(copy, tmp_path) == "#N/A,caught"
+
+
+@on_linux
+def test_a_process_that_has_died_is_started_again(profile, tmp_path):
+    steps = [saved(openpyxl.Workbook(), tmp_path)]
+    for mean, program in enumerate(["worker", "bridge", "bridge"], 1):
+        formula = f'=MTBF("exponential({mean})")'
+        steps += [["enter", "Sheet", "A1", formula], ["read", "Sheet", "A1"], ["kill", program]]
+    assert run_steps(profile, tmp_path, steps)[2::3] == [[[1]], [[2]], [[3]]]
 
 
 def test_optimize_undo_and_explain(profile, tmp_path):

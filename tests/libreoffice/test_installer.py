@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from maintopt_addin.libreoffice import installer
+from maintopt_addin.libreoffice import installer, menu
 from maintopt_core.outcomes import InputError
 from tests.libreoffice.office import run_office
 
@@ -65,3 +65,27 @@ def test_a_running_libreoffice_or_a_users_module_of_our_name_stops_the_install(c
     (copy / ".lock").touch()
     with pytest.raises(InputError, match="LibreOffice is open"):
         installer.install(copy)
+
+
+def test_doctor_calculates_a_cell_while_libreoffice_is_open_and_notices_if_it_cannot(copy):
+    (copy / ".lock").touch()
+    before = contents(copy)
+    assert installer.diagnose(copy)[-1].detail.endswith("shows 500")
+    assert contents(copy) == before
+    (copy / "user/basic/script.xlc").write_text("")
+    (copy / "user/basic/Standard/script.xlb").write_text(
+        '<library:element library:name="Maintopt"/>'
+    )
+    [fault] = [finding for finding in installer.diagnose(copy) if not finding.passed]
+    assert fault.check == "LibreOffice calculates"
+
+
+def test_the_users_own_macro_for_opening_a_file_is_kept():
+    own = (
+        '<item oor:path="/org.openoffice.Office.Events/ApplicationEvents/Bindings">'
+        '<node oor:name="OnLoadFinished">vnd.sun.star.script:Standard.Module1.Mine</node></item>\n'
+    )
+    settings = own + "</oor:items>"
+    assert menu.with_menu(settings).count("OnLoadFinished") == 1
+    assert 'name="OnLoad"' in menu.with_menu(settings)
+    assert menu.without_menu(menu.with_menu(settings)) == settings

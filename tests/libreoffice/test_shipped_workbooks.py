@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from maintopt_workbooks.sameness import same_text
 from tests.libreoffice.office import run_office
 
 SHIPPED = sorted((Path(__file__).parents[2] / "workbooks").glob("*.xlsx"))
@@ -57,9 +58,12 @@ def test_libreoffice_agrees_with_the_stored_values(recomputed, path):
     for sheet, address in cells:
         stored, found = (book[sheet][address].value for book in (ours, theirs))
         stored, found = ("" if value is None else value for value in (stored, found))
-        # LibreOffice saves 15 digits, and cells that take a difference lose some of those.
-        is_number = type(stored) in (int, float)
-        if found != (pytest.approx(stored, rel=1e-9, abs=1e-13) if is_number else stored):
+        if type(stored) in (int, float):
+            # LibreOffice saves 15 digits, and cells that take a difference lose some of those.
+            is_same = found == pytest.approx(stored, rel=1e-9, abs=1e-13)
+        else:  # a fitted lifetime's text has the last digits of the machine that built the file
+            is_same = type(found) is type(stored) and same_text(str(stored), str(found))
+        if not is_same:
             differences.append((sheet, address, stored, found))
     assert len(cells) > 10
     assert not differences

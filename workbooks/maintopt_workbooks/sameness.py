@@ -34,10 +34,10 @@ def says_the_same(found: bytes, built: bytes) -> bool:
 
 def _same_part(one: bytes, other: bytes) -> bool:
     texts = one.decode(), other.decode()
-    return one == other or _same_text(*texts) or _same_text(*map(canonicalize, texts))
+    return one == other or same_text(*texts) or same_text(*map(canonicalize, texts))
 
 
-def _same_text(one: str, other: str) -> bool:
+def same_text(one: str, other: str) -> bool:
     first, second = _NUMBER.split(one), _NUMBER.split(other)
     return first[::2] == second[::2] and all(map(_same_number, first[1::2], second[1::2]))
 

@@ -1,4 +1,4 @@
-"""Runs inside LibreOffice's own Python, so it imports nothing of maintopt's.
+"""Runs in LibreOffice's Python, or in the launcher's, so it imports nothing of maintopt's.
 
 The installer copies this file into the profile and fills in INTERPRETER. Messages are JSON lines.
 While the worker handles a button it asks about the document, and recalculating the document calls
@@ -23,7 +23,6 @@ _ERROR_CODES = {
     "#NUM!": 503, "#VALUE!": 519, "#NULL!": 521, "#REF!": 524, "#NAME?": 525, "#DIV/0!": 532,
     "#N/A": 32767,
 }  # fmt: skip
-_NO_WORKER = "maintopt could not start its Python; run maintopt doctor in a terminal."
 _CONTENTS, _FORMULAS = 1 | 2 | 4 | 16, 16  # com.sun.star.sheet.CellFlags
 _OOXML_LANGUAGE, _OOXML_ADDRESSES = 5, 3  # FormulaLanguage.OOXML, AddressConvention.XL_OOX
 _OWN_PLACE = re.compile(r"""\b(ROW|COLUMN)\(\s*\)|"[^"]*"|'[^']*'!""")
@@ -34,24 +33,18 @@ _workers: list[subprocess.Popen[bytes]] = []
 
 
 def ask(request: str, details: Any) -> Any:
-    """The one entry point that Basic calls."""
+    """The one entry point that Basic calls. Basic turns an exception into #N/A or a message."""
     with _lock:
         if request == "press":
             return _press(*details)
         name, arguments = details
-        try:
-            reply = _exchange({"function": name, "arguments": arguments})
-        except OSError:
-            return _for_calc({"error": "#N/A"})
-        return _for_calc(reply["value"])
+        return _for_calc(_exchange({"function": name, "arguments": arguments})["value"])
 
 
 g_exportedScripts = (ask,)
 
 
 def _press(button: str, document: Any) -> str:
-    if not (document and document.supportsService("com.sun.star.sheet.SpreadsheetDocument")):
-        return "Open a spreadsheet first."
     view = document.getCurrentController()
     selection = view.getSelection()
     is_cells = hasattr(selection, "getRangeAddress")
@@ -67,8 +60,6 @@ def _press(button: str, document: Any) -> str:
     history.enterUndoContext(button)
     try:
         return str(_exchange(request, _Document(document))["message"])
-    except OSError:
-        return _NO_WORKER
     finally:
         history.leaveUndoContext()
 
@@ -81,7 +72,8 @@ def _exchange(message: dict[str, Any], document: _Document | None = None) -> dic
         worker.stdin.flush()
         line = worker.stdout.readline()
         if not line:
-            raise OSError(_NO_WORKER)
+            worker.wait()
+            raise OSError("The worker has ended.")
         reply: dict[str, Any] = json.loads(line)
         if "question" not in reply:
             return reply

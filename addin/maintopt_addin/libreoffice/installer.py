@@ -1,25 +1,16 @@
 """Adds maintopt to a LibreOffice profile, removes it, and checks it."""
 
-import json
 import re
-import shutil
-import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from html import unescape
 from importlib import resources
 from pathlib import Path
 
 from maintopt_addin.findings import Finding
-from maintopt_addin.libreoffice import basic, menu
-from maintopt_addin.libreoffice.bridge import WORKER_ARGUMENTS
-from maintopt_addin.libreoffice.profile import (
-    SETTINGS,
-    ensure_closed,
-    ensure_exists,
-    find_program,
-    user_folder,
-)
+from maintopt_addin.libreoffice import basic, menu, trial
+from maintopt_addin.libreoffice.profile import SETTINGS, ensure_closed, ensure_exists, user_folder
 from maintopt_addin.store_python import refuse_store_python
 from maintopt_core.outcomes import InputError
 from maintopt_workbooks.files import read_bytes, write_atomically
@@ -47,8 +38,8 @@ def install(profile: Path | None = None) -> list[str]:
     _edit(user / _INDEX, _with_entry)
     _edit(user / SETTINGS, menu.with_menu)
     done = [f"Installed the functions and the maintopt menu in LibreOffice ({user.parent})."]
-    scripting = _python_scripting()
-    return done + (_terminal_warning() if scripting.passed else [scripting.mend])
+    scripting = trial.python_scripting()
+    return done if scripting.passed else [*done, scripting.mend]
 
 
 def uninstall(profile: Path | None = None) -> list[str]:
@@ -73,9 +64,7 @@ def diagnose(profile: Path | None = None) -> list[Finding]:
         return []
     is_listed = bool(_ANY_ENTRY.search(_text(user / _INDEX)))
     # LibreOffice may save the module again in its own spelling of XML.
-    functions = re.findall(r"^Function .*", basic.module_source(), re.MULTILINE)
-    installed = _text(user / _MODULE)
-    is_current = all(line in installed for line in functions)
+    is_current = basic.module_source().strip() in unescape(_text(user / _MODULE)).replace("\r", "")
     mend = f'{_REINSTALL} --profile "{profile}"' if profile else _REINSTALL
     checks = {
         "functions": (is_listed and is_current, "match this version", "are missing or out of date"),
@@ -86,14 +75,14 @@ def diagnose(profile: Path | None = None) -> list[Finding]:
         ),
         "menu": (menu.has_menu(_text(user / SETTINGS)), "is in place", "is missing"),
     }
-    return [
-        *(
-            Finding(f"LibreOffice {name}", ok, good if ok else bad, "" if ok else mend)
-            for name, (ok, good, bad) in checks.items()
-        ),
-        _python_scripting(),
-        _sample_call(),
+    findings = [
+        Finding(f"LibreOffice {name}", ok, good if ok else bad, "" if ok else mend)
+        for name, (ok, good, bad) in checks.items()
     ]
+    findings.append(trial.python_scripting())
+    if all(finding.passed for finding in findings):
+        findings.append(trial.calculate_a_cell(user))
+    return findings
 
 
 def _is_ours(user: Path) -> bool:
@@ -131,45 +120,3 @@ def _edit(path: Path, change: Callable[[str], str]) -> None:
     before = _text(path)
     if (after := change(before)) != before:
         write_atomically(path, after.encode(errors="surrogateescape"))
-
-
-def _python_scripting() -> Finding:
-    check, program = "LibreOffice Python scripting", find_program()
-    if program is None:
-        return Finding(check, False, "LibreOffice was not found", "Install LibreOffice.")
-    folder = program.resolve().parent
-    # Only Linux distributions split this part off, and they keep it beside the real program.
-    is_split_off = (folder / "soffice.bin").exists() and not (folder / "pythonscript.py").exists()
-    if is_split_off:
-        mend = (
-            "Install the system package libreoffice-script-provider-python, or libreoffice-pyuno."
-        )
-        return Finding(check, False, "is not installed", mend)
-    return Finding(check, True, "is installed")
-
-
-def _terminal_warning() -> list[str]:
-    """A distribution's LibreOffice takes the first python3 on PATH for its own, and can crash."""
-    python = shutil.which("python3") if sys.platform == "linux" else None
-    if python and Path(python).parent.with_name("pyvenv.cfg").exists():
-        return [
-            "Start LibreOffice from the desktop, not from this terminal: "
-            "an active virtual environment breaks LibreOffice's own Python."
-        ]
-    return []
-
-
-def _sample_call() -> Finding:
-    request = json.dumps({"function": "MTBF", "arguments": ["exponential(500)"]})
-    reply = subprocess.run(
-        [sys.executable, *WORKER_ARGUMENTS],
-        input=request,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if reply.stdout.strip() == json.dumps({"value": 500.0}):
-        return Finding("LibreOffice worker", True, "answers a sample call")
-    detail = (reply.stderr.strip().splitlines() or ["gave no answer"])[-1]
-    mend = "Install maintopt into this Python with pip; PYTHONPATH is not used."
-    return Finding("LibreOffice worker", False, detail, mend)

@@ -1,10 +1,13 @@
-"""The maintopt menu, as one entry in LibreOffice's settings file."""
+"""Our entries in LibreOffice's settings file: the menu, and the macro run on opening a file."""
 
 import re
 
 from maintopt_addin.libreoffice.basic import BUTTONS, MODULE
 
 _NODE = "org.maintopt.menu"
+_ON_OPEN = f"{MODULE}.MaintoptOnOpen"
+_EVENTS = "/org.openoffice.Office.Events/ApplicationEvents/Bindings"
+_OPENING_EVENTS = ("OnLoadFinished", "OnLoad")
 _ITEM = re.compile(r"<item\b[^>]*>.*?</item>\r?\n?", re.DOTALL)
 _END = "</oor:items>"
 _CALC = "com.sun.star.sheet.SpreadsheetDocument"
@@ -16,7 +19,9 @@ def has_menu(settings: str) -> bool:
 
 def without_menu(settings: str) -> str:
     """The settings with every other byte as it was."""
-    return _ITEM.sub(lambda item: "" if _NODE in item[0] else item[0], settings)
+    return _ITEM.sub(
+        lambda item: "" if _NODE in item[0] or _ON_OPEN in item[0] else item[0], settings
+    )
 
 
 def with_menu(settings: str) -> str:
@@ -28,7 +33,20 @@ def with_menu(settings: str) -> str:
         _NODE, f'<node oor:name="Submenu">{entries}</node>', Title="maintopt", Context=_CALC
     )
     item = f'<item oor:path="/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar">{menu}</item>\n'
-    return without_menu(settings).replace(_END, item + _END)
+    settings = without_menu(settings)
+    return settings.replace(_END, item + _opening_item(settings) + _END)
+
+
+def _opening_item(settings: str) -> str:
+    """An event runs one macro, so this takes an event that the user has left free."""
+    taken = "".join(
+        item for item in _ITEM.findall(settings) if _EVENTS in item and "script:" in item
+    )
+    for event in _OPENING_EVENTS:
+        if not re.search(rf"\b{event}\b", taken):
+            binding = _node(event, BindingURL=_macro_url("OnOpen"))
+            return f'<item oor:path="{_EVENTS}">{binding}</item>\n'
+    return ""
 
 
 def _macro_url(button: str) -> str:
