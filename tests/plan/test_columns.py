@@ -171,7 +171,6 @@ def test_planning_a_plan_gives_the_same_plan(tmp_path, suffix):
         ["--out", "other.csv", "--records", "other.csv"],
         ["--out", "plan.pdf"],
         ["--out", "plan.csv", "--family", "gamma"],
-        ["--out", "plan.csv", "--records", "missing.csv"],
         ["--out", "plan.csv", "--records", "other.csv", "--options", "shap=2"],
         ["--out", "plan.csv", "--column", "cost=a"],
         ["--out", "plan.csv", "--encoding", "klingon"],

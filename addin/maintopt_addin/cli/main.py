@@ -1,5 +1,6 @@
 """The entry point. Each command lives in the module of its name, under `commands`."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -10,6 +11,7 @@ import typer
 COMMANDS = (
     "build", "new", "eval", "recalc", "optimize", "fit", "plan", "install", "uninstall", "doctor",
 )  # fmt: skip
+_IS_WINDOWS = sys.platform == "win32"
 
 
 def _show_version(is_asked: bool) -> None:
@@ -48,7 +50,16 @@ def create_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _pipe_in_utf8() -> None:
+    """Windows gives a pipe or a file its legacy code page, which lacks most scripts."""
+    if _IS_WINDOWS and not os.environ.get("PYTHONIOENCODING"):
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
+
+
 def main() -> None:
+    _pipe_in_utf8()
     # Workers fill the cores, and the number of threads would change a result's last digits.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -38,10 +38,7 @@ Decimal = Annotated[
 def check_call(
     files: list[Path], encoding: str | None, family: str | None, options: str | None
 ) -> None:
-    """Ends a wrong call before any file is read."""
-    for path in files:
-        if not os.path.isfile(path):  # noqa: PTH113  (pathlib raises on some bad names)
-            fail(f"There is no file {quoted(path, 200)}; check the path.", ExitStatus.WRONG_CALL)
+    """Ends a wrong call, or one with a missing file, before any file is read."""
     try:
         codecs.lookup(encoding or "utf-8")
     except LookupError:
@@ -50,6 +47,9 @@ def check_call(
     with failing_plainly(ExitStatus.WRONG_CALL):
         read_family(family or "weibull", "--family")
         read_fit_options(options, "--options")
+    for path in files:
+        if not os.path.isfile(path):  # noqa: PTH113  (pathlib raises on some bad names)
+            fail(f"There is no file {quoted(path, 200)}; check the path.")
 
 
 def for_a_command(text: str) -> str:
