@@ -6,10 +6,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
+from maintopt_core.numerics.quadrature import gauss_panels
 from maintopt_core.numerics.roots import find_roots
 from maintopt_core.outcomes import InputError
 from maintopt_core.redundancy.arrangement import Arrangement, units_to_tabulate
-from maintopt_core.redundancy.mesh import areas, mesh
+from maintopt_core.redundancy.mesh import NODES, mesh
 
 _ALL_BUT_FAILED = 1e-25
 _BESIDE = 1e-13
@@ -28,7 +29,8 @@ class Curves:
             return system.chances(counts, ages.ravel()).working.reshape(-1, *ages.shape)
 
         self.mtgo = np.zeros_like(self.working)
-        np.cumsum(areas(working, self.ages[:-1], self.ages[1:]), axis=1, out=self.mtgo[:, 1:])
+        areas = gauss_panels(working, self.ages[:-1], self.ages[1:], NODES)
+        np.cumsum(areas, axis=1, out=self.mtgo[:, 1:])
         tail_index, beyond = system.tail_indices(counts), self.ages[-1] * self.working[:, -1]
         if np.any((tail_index == math.inf) & (beyond > 1e-12 * self.mtgo[:, -1])):
             raise InputError("lifetime is too widely spread to compute with; check its parameters.")
@@ -62,7 +64,9 @@ class Curves:
         n = self.counts.start + row
         inside = np.minimum(age, self.ages[-1])
         cell = np.searchsorted(self.ages, inside, side="right") - 1
-        rest = areas(lambda ages: self.system.chances(n, ages).working, self.ages[cell], inside)
+        rest = gauss_panels(
+            lambda ages: self.system.chances(n, ages.T).working.T, self.ages[cell], inside, NODES
+        )
         mtgo = np.where(age == math.inf, age, self.mtgo[row, cell] + rest)
         chances = self.system.chances(n, age)
         return chances.working, chances.failed, np.minimum(mtgo, self.mtbf[row])

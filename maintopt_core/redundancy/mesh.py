@@ -5,14 +5,13 @@ error, and its hazard has no room to rise and fall again by much.
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.quadrature import gauss_rule
+from maintopt_core.numerics.quadrature import resolving
 from maintopt_core.outcomes import InputError
 from maintopt_core.redundancy.arrangement import USUAL_UNITS
 
@@ -20,16 +19,7 @@ MAX_KINKS = 20_000
 
 _WIDEST_RATIO = 1e200
 _TOLERANCE = 2e-14
-_MAX_HALVINGS = 60
-_MAX_ROUGH_CELLS = 20_000
-
-_NODES, _WEIGHTS = gauss_rule(8)
-
-
-def areas(integrand: Callable[[Floats], Floats], start: Floats, end: Floats) -> Floats:
-    """The integral over each cell. The integrand's argument gains a first axis."""
-    values = integrand(start + (end - start) * _NODES[:, None])
-    return np.asarray((end - start) * np.einsum("...ij,i->...j", values, _WEIGHTS))
+NODES = 8
 
 
 @lru_cache(maxsize=64)
@@ -44,7 +34,7 @@ def mesh(units: tuple[Lifetime, ...], most: int) -> tuple[Floats, Floats]:
         after = np.minimum(np.searchsorted(kinks, ages * (1 - 1e-12)), len(kinks) - 1)
         ages = np.union1d(ages[np.abs(kinks[after] - ages) > 1e-12 * ages], kinks)
     for unit in distinct:
-        ages = _refined(unit, ages)
+        ages = resolving(unit.reliability, ages, NODES, _TOLERANCE)
     return np.concatenate([[0.0, ages[0] * 1e-30], ages]), kinks
 
 
@@ -74,19 +64,3 @@ def _merged(ladders: list[Floats]) -> Floats:
     climbed = np.floor(1.5 * np.cumsum(np.diff(rungs).max(axis=0)))
     kept = np.concatenate([[True], np.diff(climbed, prepend=-math.inf) > 0])
     return np.union1d(ages[kept], [each[end] for each in ladders for end in (0, -1)])
-
-
-def _refined(unit: Lifetime, ages: Floats) -> Floats:
-    start, end = ages[:-1], ages[1:]
-    whole = areas(unit.reliability, start, end)
-    added = [ages]
-    for _ in range(_MAX_HALVINGS):
-        middle = np.sqrt(start) * np.sqrt(end)
-        left, right = areas(unit.reliability, start, middle), areas(unit.reliability, middle, end)
-        rough = np.abs(left + right - whole) > _TOLERANCE * (unit.mtgo(start) + whole)
-        if not 0 < rough.sum() <= _MAX_ROUGH_CELLS:
-            break
-        added.append(middle[rough])
-        start, end = np.append(start[rough], middle[rough]), np.append(middle[rough], end[rough])
-        whole = np.append(left[rough], right[rough])
-    return np.unique(np.concatenate(added))

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.mesh import refined
 from maintopt_core.numerics.quadrature import gauss_panels
 
 _LAST_LEVEL = 1e9  # a unit this worn lives on for a negligible share of its age
 _FAR_LEVEL = 1e200
 _TOLERANCE = 1e-12
-_PIECES = np.arange(1, 4) / 4
+_QUARTERS = np.arange(1, 4)[:, None] / 4
 _MOST_ROUNDS = 30
-_MOST_OPEN_PANELS = 50_000
 _APPROACH = 1 - 0.25 ** np.arange(1, 22)
 _MOST_TRIPLINGS = 1300
 
@@ -22,21 +22,18 @@ _MOST_TRIPLINGS = 1300
 def resolving_mesh(life: Lifetime, others: Sequence[Lifetime]) -> Floats:
     """Edges from 0 to where `life` is spent, or to just before any hazard becomes infinite."""
     lives = list(dict.fromkeys([life, *others]))
-    edges = _first_edges(life, lives)
-    found = [np.zeros(1), edges]
-    low, high = edges[:-1], edges[1:]
-    for _ in range(_MOST_ROUNDS):
+
+    def is_rough(low: Floats, high: Floats) -> Flags:
         before, after = life.cumulative_hazard([low, high])
-        is_rough = after - before > np.maximum(8.0, 3 * before)
+        rough: Flags = after - before > np.maximum(8.0, 3 * before)
         for each in lives:
-            is_rough |= _is_rough(each, low, high)
-        if not 0 < is_rough.sum() < _MOST_OPEN_PANELS:
-            break
-        low, high = low[is_rough, None], high[is_rough, None]
-        cuts = low + (high - low) * _PIECES
-        found.append(cuts.ravel())
-        low, high = np.hstack([low, cuts]).ravel(), np.hstack([cuts, high]).ravel()
-    return np.unique(np.concatenate(found))
+            rough |= _is_rough(each, low, high)
+        return rough
+
+    def quarters(low: Floats, high: Floats) -> Floats:
+        return low + (high - low) * _QUARTERS
+
+    return np.append(0.0, refined(_first_edges(life, lives), is_rough, quarters, _MOST_ROUNDS))
 
 
 def _first_edges(life: Lifetime, lives: Sequence[Lifetime]) -> Floats:

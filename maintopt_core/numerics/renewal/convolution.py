@@ -8,8 +8,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from maintopt_core.numerics.arrays import Floats, Ints
+from maintopt_core.numerics.mesh import refined
 from maintopt_core.numerics.quadrature import gauss_rule
-from maintopt_core.numerics.renewal.life import RESOLVING_NODES, Life, halved
+from maintopt_core.numerics.renewal.life import RESOLVING_NODES, Life
 
 Mirror = tuple[Floats, Floats]
 """An origin for each integral, and the distances back from it at which to break."""
@@ -62,7 +63,7 @@ class StieltjesRule:
             allowed = self.tolerance + 1e-12 * np.abs(values[:, -1])
             return np.asarray(np.abs(values @ to_highest).max(axis=1) > allowed)
 
-        return halved(edges, is_rough)
+        return refined(edges, is_rough)
 
     @cached_property
     def _nodes(self) -> Floats:
