@@ -43,11 +43,6 @@ _GUIDE = {
         "therefore takes 0 to 1.",
     ],
 }
-_FAILURES = rules.Rule(
-    "a whole number from 1 up, or the word never",
-    "custom",
-    'IF(ISNUMBER({cell}),AND({cell}>=1,{cell}=INT({cell})),{cell}="never")',
-)
 _OTHER_INPUTS = {
     "interim_cost": 30000,
     "shock_cost": 500,
@@ -74,7 +69,7 @@ def _optimize_sheet(book: Book, curves: Curves, worked: Sequence[Case]) -> None:
         "switch_age": Input(
             "Switch age T0", 5000, rules.SWITCH_AGE, "models 2, 4 and 7", style.AMOUNT
         ),
-        "max_failures": Input("Failure N", 2, _FAILURES, "models 1 and 3"),
+        "max_failures": Input("Failure N", 2, rules.FAILURE_COUNT, "models 1 and 3"),
     }
     sheet.finish(Problem(policy, lifetime, block.range), decisions, call("MTBF", lifetime))
 

@@ -9,13 +9,12 @@ from zipfile import ZipFile
 from openpyxl import Workbook
 from openpyxl.utils import column_index_from_string
 from openpyxl.workbook.properties import CalcProperties
-from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from maintopt_workbooks.layout import marks, style
 from maintopt_workbooks.layout.canvas import FIRST_COLUMN, Canvas
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, sheet_prefix
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref
 from maintopt_workbooks.layout.package import pack, unpack
 from maintopt_workbooks.layout.panel import Column, Panel
 
@@ -67,10 +66,11 @@ class Book:
         title: Content,
         subtitle: str = "",
         landscape: bool = True,
+        purpose: str = "",
     ) -> Sheet:
-        """A sheet whose columns, from B on, have these widths. The guide lists its subtitle."""
+        """A sheet whose columns, from B on, have these widths. The guide lists its purpose."""
         sheet = Sheet(self.workbook.create_sheet(name), widths, landscape)
-        sheet.purpose = subtitle
+        sheet.purpose = purpose or subtitle
         top = sheet.panel(row=1)
         sheet.put(top.take(), title, style.TITLE)
         place = top.take()
@@ -141,8 +141,7 @@ def _list_sheets(panel: Panel, sheets: Sequence[Sheet]) -> None:
     panel.heading("Sheets")
     table = panel.table(columns, rows)
     for cell, sheet in zip(table[0], sheets, strict=True):
-        link = Hyperlink(cell.address, location=sheet_prefix(sheet.name) + "A1")
-        panel.canvas.worksheet[cell.address].hyperlink = link
+        panel.canvas.link(cell, sheet.name)
         beside = replace(cell.offset(across=1), width=columns[1].span)
         lines = panel.canvas.lines_needed(sheet.purpose, beside, wrapped)
         panel.canvas.make_room(cell.row, 4 + 14 * lines)

@@ -17,13 +17,14 @@ from openpyxl.styles.numbers import NumberFormat
 from openpyxl.utils import get_column_letter
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.formula import ArrayFormula
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from maintopt_core.spelling import NEVER
 from maintopt_workbooks.layout import style
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, as_written_on
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, as_written_on, sheet_prefix
 from maintopt_workbooks.layout.rules import Rule
 from maintopt_workbooks.layout.style import Look
 
@@ -63,7 +64,9 @@ class Canvas:
     def at(self, row: int, column: int, height: int = 1, width: int = 1) -> Ref:
         return Ref(self.name, row, column, height, width)
 
-    def put(self, place: Ref, content: Content, look: Look = style.VALUE) -> Ref:
+    def put(
+        self, place: Ref, content: Content, look: Look = style.VALUE, rule: Rule | None = None
+    ) -> Ref:
         """Writes one cell and returns it. A larger place is merged into one cell."""
         if len(place) > 1:
             self.worksheet.merge_cells(place.address)
@@ -76,6 +79,8 @@ class Canvas:
             _write_text(cell, content)
         else:
             cell.value = NEVER if content == math.inf else content
+        if rule:
+            self.validate(place[0], rule)
         return place[0]
 
     def put_array(self, place: Ref, formula: Formula, look: Look = style.VALUE) -> Ref:
@@ -110,6 +115,10 @@ class Canvas:
         look = DifferentialStyle(Font(color="FF" + colours[0]), fill=style.solid(colours[1]))
         rule = Highlight("expression", dxf=look, formula=[text])
         self.worksheet.conditional_formatting.add(place.address, rule)
+
+    def link(self, cell: Ref, sheet: str) -> None:
+        target = sheet_prefix(sheet) + "A1"
+        self.worksheet[cell.address].hyperlink = Hyperlink(cell.address, location=target)
 
     def name_objective(self, cell: Ref) -> None:
         """Marks the formula that the Optimize button minimises on this sheet."""

@@ -89,9 +89,7 @@ class Comparison:
         places = self.places(line)
         for place, value in zip(places, values, strict=True):
             look = style.VALUE if value is None else replace(style.INPUT, align="center")
-            self._sheet.put(replace(place, width=3), value, look)
-            if value is not None:
-                self._sheet.validate(place, rule)
+            self._sheet.put(replace(place, width=3), value, look, None if value is None else rule)
         return places
 
     def finish(self, legend: bool = True) -> None:

@@ -114,6 +114,14 @@ def counted(number: Formula | Ref, noun: str) -> Formula:
     return joined(number, f" {noun}", when(f"{number}=1", "", "s"))
 
 
+def has_plan(status: Ref | str) -> Formula:
+    return call("OR", *(Formula(f'{status}="{word}"') for word in ("optimal", "never", "at_limit")))
+
+
+def weibull(shape: Content, scale: Content) -> Formula:
+    return call("LIFETIME", "weibull", shape, scale)
+
+
 def as_written_on(sheet: str, formula: Formula | Ref | str) -> str:
     """The expression as a user would type it on this sheet, without the sheet's own name."""
     pieces = _LITERAL.split(str(formula))

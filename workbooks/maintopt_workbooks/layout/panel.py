@@ -9,7 +9,7 @@ from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.canvas import Canvas
 from maintopt_workbooks.layout.charts import Chart
-from maintopt_workbooks.layout.formulas import Content, Ref
+from maintopt_workbooks.layout.formulas import Content, Ref, has_plan
 from maintopt_workbooks.layout.rules import Rule
 from maintopt_workbooks.layout.style import Look
 
@@ -88,6 +88,10 @@ class Table:
             self.canvas.validate(cells, column.rule)
         return cells
 
+    def fill_all(self, columns: Iterable[Iterable[Content]], first: int = 0) -> None:
+        for index, contents in enumerate(columns, first):
+            self.fill(index, contents)
+
 
 @dataclass
 class Panel:
@@ -122,8 +126,7 @@ class Panel:
         cell = self.text(sentence, style.BANNER, length)
         if status is not None:
             self.canvas.highlight(cell, f'{status}="at_limit"', style.CAUTION)
-            answered = ",".join(f'{status}="{word}"' for word in ("optimal", "never", "at_limit"))
-            self.canvas.highlight(cell, f"NOT(OR({answered}))", style.BAD)
+            self.canvas.highlight(cell, f"NOT({has_plan(status)})", style.BAD)
         return cell
 
     def tiles(self, results: Sequence[Result], spans: Sequence[int]) -> list[Ref]:
@@ -141,27 +144,44 @@ class Panel:
 
     def inputs(self, *inputs: Input) -> Block:
         """Label, marked cell and note, in the panel's first, second and remaining columns."""
-        block = self.results(*map(_as_result, inputs))
-        for cell, each in zip(block.values, inputs, strict=True):
-            if each.rule:
-                self.canvas.validate(cell, each.rule, each.help)
-        return block
+        return self._block(inputs, [self.input(each) for each in inputs])
 
     def results(self, *results: Result) -> Block:
-        top = self.row
-        for each in results:
-            self.result(each)
-        place = self.canvas.at(top, self.column, len(results), 2)
-        self.canvas.keep_together(place)
-        return Block(place, tuple(each.label for each in results))
+        return self._block(results, [self.result(each) for each in results])
 
-    def result(self, result: Result) -> Ref:
-        """One row of a block, for when the next row refers to it."""
+    def _block(self, rows: Sequence[Input | Result], cells: Sequence[Ref]) -> Block:
+        place = cells[0].offset(across=-1).to(cells[-1])
+        self.canvas.keep_together(place)
+        return Block(place, tuple(each.label for each in rows))
+
+    def input(self, each: Input, at: int = 1) -> Ref:
+        is_typed = each.value is None or isinstance(each.value, str | int | float)
+        cell = self.result(each if is_typed else replace(each, look=style.VALUE), at)
+        if each.rule:
+            self.canvas.validate(cell, each.rule, each.help)
+        return cell
+
+    def result(self, each: Input | Result, at: int = 1) -> Ref:
+        """One row of a block, with its value in the panel's column `at`, counted from 0."""
         line = self.take()
-        self.canvas.put(line[0], result.label, style.LABEL)
-        if self.width > 2:
-            self.canvas.put(line[2].to(line), result.note, style.REMARK)
-        return self.canvas.put(line[1], result.value, result.look.showing(result.format))
+        self.canvas.put(line[0].to(line[at - 1]), each.label, style.LABEL)
+        if at + 1 < self.width:
+            self.canvas.put(line[at + 1].to(line), each.note, style.REMARK)
+        return self.canvas.put(line[at], each.value, each.look.showing(each.format))
+
+    def labelled(
+        self,
+        label: Content,
+        value: Content,
+        look: Look,
+        at: int = 1,
+        rule: Rule | None = None,
+        spill: bool = False,
+    ) -> Ref:
+        """A row without a note. The value may `spill` over the rest of the panel."""
+        line = self.take()
+        self.canvas.put(line[0].to(line[at - 1]), label, style.LABEL)
+        return self.canvas.put(line[at].to(line) if spill else line[at], value, look, rule)
 
     def table(self, columns: Sequence[Column], rows: int | Sequence[Sequence[Content]]) -> Table:
         """A header over the given rows, or over a number of rows to `fill` column by column."""
@@ -195,9 +215,3 @@ class Panel:
         drawn.anchor = TwoCellAnchor(_from=start, to=end)
         self.canvas.worksheet.add_chart(drawn)
         self.canvas.keep_together(place)
-
-
-def _as_result(each: Input) -> Result:
-    is_typed = each.value is None or isinstance(each.value, str | int | float)
-    look = each.look if is_typed else style.VALUE
-    return Result(each.label, each.value, each.format, each.note, look)

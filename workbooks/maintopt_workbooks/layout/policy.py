@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, when
+from maintopt_workbooks.layout.style import NOTHING
 
 
 @dataclass(frozen=True)
@@ -18,3 +19,8 @@ class Problem:
 
     def price(self, *decisions: Content) -> Formula:
         return call("COST_RATE", self.policy, self.lifetime, self.inputs, *decisions)
+
+
+def saving(rate: Ref, reference: Ref | Formula) -> Formula:
+    """A reference that is free or endless has no shares. Rounding keeps a tie from reading -0%."""
+    return when(f"N({reference})>0", Formula(f"ROUND(1-{rate}/{reference},9)"), NOTHING)

@@ -55,5 +55,10 @@ SWITCH_AGE = Rule(
     "custom",
     'IF(ISNUMBER({cell}),{cell}>=0,{cell}="never")',
 )
+FAILURE_COUNT = Rule(
+    "a whole number from 1 up, or the word never",
+    "custom",
+    'IF(ISNUMBER({cell}),AND({cell}>=1,{cell}=INT({cell})),{cell}="never")',
+)
 ANY = Rule("any value", "custom", "TRUE")
 """For a cell that has help to show and nothing to check."""

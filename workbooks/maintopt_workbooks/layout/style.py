@@ -108,6 +108,8 @@ REMARK = Look(size=9.5, colour=GREY, line=RULE, indent=1, shrink=True)
 VALUE = Look(align="right", line=RULE, shrink=True)
 KEY_VALUE = replace(VALUE, bold=True, colour=NAVY)
 INPUT = Look(colour="0B4FA8", fill=PALE_YELLOW, align="right", box="E0CF8A", shrink=True)
+NUMBER_INPUT = INPUT.showing(TYPED)
+TEXT_INPUT = replace(INPUT, align="left")
 DECISION = replace(INPUT, fill="DDEEFF", box="9CC0E6")
 """A cell that the Optimize button fills."""
 PRINTED = replace(VALUE, colour=GREY)

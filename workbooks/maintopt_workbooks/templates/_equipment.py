@@ -11,7 +11,7 @@ from maintopt_workbooks.layout.panel import Column, Panel, Table
 from maintopt_workbooks.templates._inputs import PARAMETERS_HELP, Check, lifetime_in_row
 
 PLAN_WIDTHS = (25, 11, 19, 2, 17, 12, 8, 9, 13, 13, 2, 30, 30)
-NAME = replace(style.INPUT, align="left")
+NAME = style.TEXT_INPUT
 LIFE_COLUMNS = (
     Column("Distribution", style.GENERAL, style.INPUT, rules.one_of(*FAMILIES)),
     Column("Shape", style.TYPED, style.INPUT, rules.POSITIVE),
@@ -100,6 +100,5 @@ def _read_rows(workings: Panel, table: Table, noun: str, prices: Sequence[Price]
             is_sound = f"IF(ISNUMBER({cell}),{cell}>=0,{otherwise})"
             fault = when(is_sound, fault, f"{who} needs a number from 0 up under “{price.header}”.")
         faults.append(when(is_used, fault))
-    for column, formulas in enumerate((counts, lives, faults)):
-        read.fill(column, formulas)
+    read.fill_all((counts, lives, faults))
     return read

@@ -46,6 +46,9 @@ class Units:
     def check(self) -> Check:
         return f"N({self.per_year})>0", "“Use per year” must be a number above 0."
 
+    def titled(self, heading: str) -> Formula:
+        return joined(heading, ", in ", self.time, " and ", self.money)
+
     def said(self, age: Ref) -> Formula:
         """A time with its unit, for a sentence."""
         return when(f"ISNUMBER({age})", joined(spoken(age), " ", self.time), age)

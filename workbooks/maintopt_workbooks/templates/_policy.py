@@ -126,7 +126,7 @@ class Curve:
     def tabulate(self, panel: Panel, heading: str, headers: Sequence[str]) -> None:
         """A few points of both charts. `headers` name the age and the risk."""
         answer = self._answer
-        panel.heading(joined(heading, ", in ", answer.units.time, " and ", answer.units.money))
+        panel.heading(answer.units.titled(heading))
         columns = [
             Column(headers[0], span=2),
             Column(headers[1], "0.00%", span=2),

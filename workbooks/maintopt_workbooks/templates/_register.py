@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, has_plan, joined, when
 from maintopt_workbooks.layout.panel import Column, Table
 from maintopt_workbooks.samples import KINDS
 from maintopt_workbooks.templates._equipment import LIFE_COLUMNS, LIFE_FAULT, NAME
@@ -16,7 +16,7 @@ from maintopt_workbooks.templates._inputs import (
     first_fault,
     lifetime_in_row,
 )
-from maintopt_workbooks.templates._verdict import has_plan, in_labels
+from maintopt_workbooks.templates._verdict import in_labels
 
 ROOM = 200
 _WATCHED_ROWS = 2_000  # below the register, where rows would otherwise go unnoticed

@@ -10,11 +10,13 @@ from maintopt_workbooks.layout.formulas import (
     Formula,
     Ref,
     call,
+    has_plan,
     joined,
     spoken,
     spoken_percent,
     when,
 )
+from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Input, Panel, Result
 from maintopt_workbooks.layout.style import NOTHING
 from maintopt_workbooks.templates._inputs import HAS_ADD_IN, Check, Units, first_fault
@@ -131,17 +133,19 @@ class Verdict:
         self.price_own_plan(panel, price(*(decision(panel, each) for each in decisions)))
 
 
+def plan_sheets(
+    book: Book, summary: str, widths: Sequence[float] = PLAN_WIDTHS
+) -> tuple[Sheet, Panel, Panel, OptionsSheet]:
+    """The sheet Plan and its panel for inputs, the workings, and the options."""
+    plan = book.sheet("Plan", widths, book.title, summary)
+    return plan, plan.panel(INPUTS, BODY_ROW), workings_panel(book), OptionsSheet(book)
+
+
 def workings_panel(book: Book, columns: int = 6) -> Panel:
     purpose = "The optimum's outputs and the points of the charts. Nothing to fill in."
     subtitle = f"{purpose} Without the add-in, LibreOffice shows dashes for the block formulas."
-    sheet = book.sheet("Workings", [24, *[14] * columns, 20], "Workings", subtitle, False)
-    sheet.purpose = purpose
-    return sheet.panel()
-
-
-def has_plan(status: Ref | str) -> Formula:
-    words = ("optimal", "never", "at_limit")
-    return call("OR", *(Formula(f'{status}="{word}"') for word in words))
+    widths = [24, *[14] * columns, 20]
+    return book.sheet("Workings", widths, "Workings", subtitle, False, purpose).panel()
 
 
 def in_labels(reason: Formula, labels: Mapping[str, str]) -> Formula:
@@ -159,18 +163,13 @@ def keep(
     spill: bool = False,
 ) -> Ref:
     """A labelled cell on the workings sheet. Long text may `spill` over the whole row."""
-    line = workings.take()
-    workings.canvas.put(line[0], label, style.LABEL)
     look = replace(style.VALUE, align="left").showing(number_format)
-    return workings.canvas.put(line[1].to(line) if spill else line[1], value, look)
+    return workings.labelled(label, value, look, spill=spill)
 
 
 def figure(panel: Panel, result: Result) -> Ref:
     """A row whose label takes the first half of the panel, for panels of narrow columns."""
-    line, middle = panel.take(), panel.width // 2
-    panel.canvas.put(line[0].to(line[middle - 1]), result.label, style.LABEL)
-    panel.canvas.put(line[middle + 1].to(line), result.note, style.REMARK)
-    return panel.canvas.put(line[middle], result.value, result.look.showing(result.format))
+    return panel.result(result, panel.width // 2)
 
 
 def figures(panel: Panel, heading: Content, *results: Result) -> None:
@@ -180,10 +179,7 @@ def figures(panel: Panel, heading: Content, *results: Result) -> None:
 
 
 def decision(panel: Panel, each: Input) -> Ref:
-    cell = figure(panel, Result(each.label, each.value, each.format, each.note, style.DECISION))
-    if each.rule:
-        panel.canvas.validate(cell, each.rule, each.help)
-    return cell
+    return panel.input(replace(each, look=style.DECISION), panel.width // 2)
 
 
 def extra_over(cost: Formula | Ref, best: Ref, if_equal: Content = BEST) -> Formula:

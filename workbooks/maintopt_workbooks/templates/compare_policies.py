@@ -12,7 +12,7 @@ from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.design import Design
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, has_plan, when
 from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Column, Input, Panel, Result, Table
 from maintopt_workbooks.layout.policy import Problem
@@ -46,11 +46,6 @@ _SETTINGS = {
     "damage": "Damage of one shock",
 }
 _LABELS = policy.PART_LABELS | _PRICES | _SETTINGS
-_COUNT = rules.Rule(
-    "a whole number from 1 up, or the word never",
-    "custom",
-    'IF(ISNUMBER({cell}),AND({cell}>=1,{cell}=INT({cell})),{cell}="never")',
-)
 _RESULT_COLUMNS = (
     Column("Planned age"),
     Column("Switch age"),
@@ -175,7 +170,7 @@ def _inputs(panel: Panel, workings: Panel, options: OptionsSheet) -> _Asset:
 
 
 def _solve(panel: Panel, heading: str, choices: Sequence[Choice], asset: _Asset) -> Table:
-    panel.heading(joined(heading, ", in ", asset.units.time, " and ", asset.units.money))
+    panel.heading(asset.units.titled(heading))
     words = replace(style.REMARK, wrap=True, shrink=False)
     columns = [
         Column("Policy", look=style.LABEL),
@@ -188,8 +183,7 @@ def _solve(panel: Panel, heading: str, choices: Sequence[Choice], asset: _Asset)
     rows = [
         _row(choice, asset, status) for choice, status in zip(choices, table[_STATUS], strict=True)
     ]
-    for column, cells in enumerate(zip(*rows, strict=True)):
-        table.fill(column, cells)
+    table.fill_all(zip(*rows, strict=True))
     for cell in table[_NAME]:
         panel.canvas.make_room(cell.row, 30)
     panel.take()
@@ -217,7 +211,7 @@ def _row(choice: Choice, asset: _Asset, status: Ref) -> list[Content]:
         outcome = when(lacks, NOTHING, outcome)
         wanted = " and ".join(f"“{_LABELS[name]}”" for name in choice.needs)
         why = when(f'{status}="{NOTHING}"', f"{choice.rule} Needs {wanted}.", why)
-    is_priced = verdict.has_plan(status)
+    is_priced = has_plan(status)
 
     def shown(value: Content) -> Formula:
         return when(is_priced, call("IFERROR", value, NOTHING), NOTHING)
@@ -270,7 +264,7 @@ def _answer(workings: Panel, asset: _Asset, winner: Problem) -> verdict.Verdict:
 def _show(
     panel: Panel, answer: verdict.Verdict, heading: str, solved: Table, rows: Sequence[Content]
 ) -> Table:
-    panel.heading(joined(heading, ", in ", answer.units.time, " and ", answer.units.money))
+    panel.heading(answer.units.titled(heading))
     table = panel.table([Column("Policy", look=style.LABEL), *_RESULT_COLUMNS], len(rows))
     table.fill(0, (call("INDEX", solved[_NAME], row) for row in rows))
     for column, source in enumerate((_AGE, _SWITCH, _FAILURES, _COST, _SAVED), 1):
@@ -281,16 +275,14 @@ def _show(
 def _own_plan(panel: Panel, answer: verdict.Verdict, asset: _Asset, ranked: Table) -> None:
     units, names = answer.units, ranked[_NAME][1].to(ranked[_NAME])
     panel.heading("Your own plan: type it, or press Optimize")
-    line = panel.take()
-    panel.canvas.put(line[0].to(line[2]), "Your policy", style.LABEL)
-    chosen = panel.canvas.put(line[3].to(line), RANKED[1].name, replace(style.INPUT, align="left"))
-    panel.canvas.validate(chosen, rules.Rule("one of the choices in the list", "list", str(names)))
+    listed = rules.Rule("one of the choices in the list", "list", str(names))
+    chosen = panel.labelled("Your policy", RANKED[1].name, style.TEXT_INPUT, 3, listed, spill=True)
     found = call("INDEX", ranked[_POLICY], call("MATCH", chosen, ranked[_NAME], 0))
     name = answer.keep("Your policy", call("IFERROR", found, NOTHING), spill=True)
     decisions = [
         policy.own_age("Your planned age", units),
         Input("Your switch age", None, rules.SWITCH_AGE, "if the policy has one", style.AMOUNT),
-        Input("Your failure count", None, _COUNT, "if the policy has one"),
+        Input("Your failure count", None, rules.FAILURE_COUNT, "if the policy has one"),
     ]
     cells = [verdict.decision(panel, each) for each in decisions]
     answer.price_own_plan(panel, replace(asset.by_age, policy=name).price(*cells))

@@ -162,9 +162,7 @@ def _sign_off(panel: Panel) -> None:
     panel.take()
     panel.heading("Approval")
     for label in ("Prepared by", "Approved by", "Date", "Signature"):
-        line = panel.take()
-        panel.canvas.put(line[0], label, style.LABEL)
-        panel.canvas.put(line[1].to(line), None, replace(style.INPUT, align="left"))
+        panel.labelled(label, None, style.TEXT_INPUT, spill=True)
 
 
 def _top_savers(panel: Panel, assets: Register, units: Units) -> Chart:

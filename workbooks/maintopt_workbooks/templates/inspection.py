@@ -4,7 +4,6 @@ from maintopt_workbooks.layout import rules
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.design import Design
 from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
-from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Input, Panel, Result
 from maintopt_workbooks.layout.policy import Problem
 from maintopt_workbooks.templates import _policy as policy
@@ -47,9 +46,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", PLAN_WIDTHS, book.title, _SUMMARY)
-    workings, options = verdict.workings_panel(book), OptionsSheet(book)
-    inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
+    plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY, PLAN_WIDTHS)
     units, arrangement, terms = _inputs(inputs)
     tables = plan.panel(verdict.TABLES, verdict.TABLES_ROW)
     tables.heading(joined("Your units, in ", units.time, " and ", units.money))

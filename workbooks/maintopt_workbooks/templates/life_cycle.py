@@ -16,7 +16,7 @@ from maintopt_workbooks.layout.formulas import (
     spoken,
     when,
 )
-from maintopt_workbooks.layout.options import OptionsSheet, optional
+from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Column, Input, Panel, Result, Table
 from maintopt_workbooks.layout.redundancy import Interval, decision_cells
 from maintopt_workbooks.layout.style import NOTHING
@@ -79,10 +79,7 @@ class _Wear:
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", verdict.PLAN_WIDTHS, book.title, _SUMMARY)
-    workings = verdict.workings_panel(book)
-    options = OptionsSheet(book)
-    inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
+    plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY)
     system = shared.system_inputs(inputs, workings, _PUMPS)
     units, wear = system.units, _wear_inputs(inputs)
     limits, held = shared.limit_inputs(inputs, units)

@@ -60,9 +60,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", PLAN_WIDTHS, book.title, _SUMMARY)
-    workings, options = verdict.workings_panel(book), OptionsSheet(book)
-    inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
+    plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY, PLAN_WIDTHS)
     units, terms = _inputs(inputs)
     tables = plan.panel(verdict.TABLES, verdict.TABLES_ROW)
     tables.heading(joined("Your machines, in ", units.time, " and ", units.money))

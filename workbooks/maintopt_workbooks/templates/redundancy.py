@@ -49,10 +49,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", verdict.PLAN_WIDTHS, book.title, _SUMMARY)
-    workings = verdict.workings_panel(book)
-    options = OptionsSheet(book)
-    inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
+    plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY)
     system, intervals = _inputs(inputs, workings)
     limits, held = shared.limit_inputs(inputs, system.units)
     common = {**system.options, **limits, "m": 1}

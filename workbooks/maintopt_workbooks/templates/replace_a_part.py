@@ -6,7 +6,7 @@ from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.design import Design
 from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
-from maintopt_workbooks.layout.options import OptionsSheet, optional
+from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Input, Panel, Result
 from maintopt_workbooks.layout.policy import Problem
 from maintopt_workbooks.templates import _policy as policy
@@ -51,9 +51,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", verdict.PLAN_WIDTHS, book.title, _SUMMARY)
-    workings, options = verdict.workings_panel(book), OptionsSheet(book)
-    inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
+    plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY)
     inputs.heading("Your part")
     units = unit_inputs(inputs, "hours", "EUR", 8000)
     rule = inputs.inputs(

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from maintopt_workbooks.examples._policies.common import data_file, input_cell, printed
 from maintopt_workbooks.examples._policies.curves import Curves
+from maintopt_workbooks.examples._printed import data_file, printed
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book, Sheet
 from maintopt_workbooks.layout.charts import Chart, Series
@@ -49,8 +49,7 @@ def table_sheet(book: Book, options: OptionsSheet, curves: Curves, system: Syste
     subtitle = "The best inspection interval T and its cost rate Q, for two downtime rates."
     widths = [8, 12, 12, 12, *PAIR_WIDTHS * 5]
     title = f"{system.table}. {system.title}"
-    sheet = book.sheet(system.table, widths, title, subtitle, landscape=False)
-    sheet.purpose = system.title
+    sheet = book.sheet(system.table, widths, title, subtitle, False, system.title)
     left, right = sheet.panel("B:F"), sheet.panel("I:T")
     left.heading("Costs")
     shared = {
@@ -74,9 +73,7 @@ def table_sheet(book: Book, options: OptionsSheet, curves: Curves, system: Syste
 def _labelled_cell(
     panel: Panel, label: str, value: float, rule: rules.Rule = rules.NON_NEGATIVE
 ) -> Ref:
-    line = panel.take()
-    panel.canvas.put(line[0].to(line[-2]), label, style.LABEL)
-    return input_cell(panel, line[-1], value, rule)
+    return panel.labelled(label, value, style.NUMBER_INPUT, panel.width - 1, rule)
 
 
 def _results(sheet: Sheet, panel: Panel, system: System, cases: Mapping[str, Ref]) -> list[Ref]:
@@ -89,7 +86,7 @@ def _results(sheet: Sheet, panel: Panel, system: System, cases: Mapping[str, Ref
     for rate in (1, 2, 3):
         sheet.put(sheet.at(panel.row - 1, panel.column + rate), f"λ{rate}", style.HEADER)
     rows: list[list[Ref]] = []
-    for number, text in enumerate(data_file(__package__, "printed.toml")[system.table], 1):
+    for number, text in enumerate(data_file("_badia/printed.toml")[system.table], 1):
         words = text.split()
         rates = [sheet.at(panel.row, panel.column + across) for across in (1, 2, 3)]
         lifetime = pair_text(system.pair, rates)
@@ -99,7 +96,7 @@ def _results(sheet: Sheet, panel: Panel, system: System, cases: Mapping[str, Ref
         first = Pair(problems[0].best("mean_system_life"), replace(life, is_count=False))
         cells = table.row([number], [first, *map(Pair, live, others)])
         for cell, word, rule in zip(rates, words, _rate_rules(system, rates), strict=False):
-            input_cell(panel, cell, float(word), rule, _RATE)
+            sheet.put(cell, float(word), style.INPUT.showing(_RATE), rule)
         rows.append(rates + cells)
     table.finish()
     return [top.to(bottom) for top, bottom in zip(rows[0], rows[-1], strict=True)]

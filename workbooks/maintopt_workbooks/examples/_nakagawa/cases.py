@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from maintopt_workbooks.examples._policies.common import data_file, weibull
+from maintopt_workbooks.examples._printed import data_file
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.formulas import Formula, Ref, call
+from maintopt_workbooks.layout.formulas import Formula, Ref, call, weibull
 from maintopt_workbooks.layout.panel import Block, Input, Panel
 
 _MEANINGS = {
@@ -42,7 +42,7 @@ class Case:
 
 
 def cases() -> list[Case]:
-    return [Case(name, **each) for name, each in data_file(__package__, "cases.toml").items()]
+    return [Case(name, **each) for name, each in data_file("_nakagawa/cases.toml").items()]
 
 
 def case_inputs(panel: Panel, case: Case) -> tuple[Formula, Block]:

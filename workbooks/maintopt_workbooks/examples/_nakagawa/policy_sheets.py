@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from openpyxl.worksheet.hyperlink import Hyperlink
-
 from maintopt_workbooks.examples._nakagawa.cases import Case, case_inputs
-from maintopt_workbooks.examples._policies.common import WORDS, saving
 from maintopt_workbooks.examples._policies.curves import Curves, capped
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book, Sheet
@@ -18,19 +15,19 @@ from maintopt_workbooks.layout.formulas import (
     call,
     joined,
     number_or,
-    sheet_prefix,
     spoken,
     spoken_percent,
     when,
 )
 from maintopt_workbooks.layout.panel import Column, Panel, Result
-from maintopt_workbooks.layout.policy import Problem
+from maintopt_workbooks.layout.policy import Problem, saving
 from maintopt_workbooks.layout.style import NOTHING
 
 _SECONDS = {
     "switch_age": ("Switch age T0", style.AMOUNT, "hours"),
     "max_failures": ("Failure N", style.WHOLE, "starts a new cycle"),
 }
+_WORDS = replace(style.LABEL, wrap=True)
 _RIVAL_COLOURS = {"age": style.ORANGE, "block": style.TEAL, "periodic": style.PURPLE}
 
 
@@ -54,8 +51,9 @@ class _Baseline:
 def policy_sheet(book: Book, curves: Curves, case: Case) -> Answer:
     tile_widths = [21] * 4 if case.second else [28] * 3
     widths = [21, 26, 34, 3, *tile_widths]
-    sheet = book.sheet(case.name, widths, f"{case.name}. {case.title}", case.rule)
-    sheet.purpose = case.title
+    sheet = book.sheet(
+        case.name, widths, f"{case.name}. {case.title}", case.rule, purpose=case.title
+    )
     top = sheet.panel()
     left = sheet.panel("B:D", top.row + 3)
     right = sheet.panel("F:I" if case.second else "F:H", left.row)
@@ -180,9 +178,9 @@ def fill_overview(sheet: Sheet, answers: Sequence[Answer]) -> None:
     panel = sheet.panel()
     columns = [
         Column("Sheet", style.GENERAL, style.LINK),
-        Column("Policy", style.GENERAL, WORDS),
-        Column("Use it when", style.GENERAL, WORDS),
-        Column("Worked case", style.GENERAL, replace(WORDS, indent=1)),
+        Column("Policy", style.GENERAL, _WORDS),
+        Column("Use it when", style.GENERAL, _WORDS),
+        Column("Worked case", style.GENERAL, replace(_WORDS, indent=1)),
         Column("Best T, hours"),
         Column("T0 or N", style.WHOLE),
         Column("Cost per hour"),
@@ -196,8 +194,7 @@ def fill_overview(sheet: Sheet, answers: Sequence[Answer]) -> None:
         for each in answers
     ]
     for cell, each in zip(panel.table(columns, rows)[0], answers, strict=True):
-        link = Hyperlink(cell.address, location=sheet_prefix(each.case.name) + "A1")
-        sheet.worksheet[cell.address].hyperlink = link
+        sheet.link(cell, each.case.name)
         sheet.make_room(cell.row, 32)
     panel.take()
     panel.note(

@@ -3,15 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from maintopt_workbooks.examples._policies.common import input_cell, weibull
 from maintopt_workbooks.examples._policies.curves import Curves
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart
 from maintopt_workbooks.layout.comparison import Comparison, Pair, Printed
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, number_or, when
+from maintopt_workbooks.layout.formulas import (
+    Content,
+    Formula,
+    Ref,
+    call,
+    joined,
+    number_or,
+    weibull,
+    when,
+)
 from maintopt_workbooks.layout.options import OptionsSheet
-from maintopt_workbooks.layout.panel import Panel
 from maintopt_workbooks.layout.policy import Problem
 from maintopt_workbooks.layout.style import NOTHING
 
@@ -37,7 +44,11 @@ def regimes_sheet(book: Book, options: OptionsSheet, curves: Curves) -> None:
         "Section 3", widths, "Section 3. When model 4 beats both its parts", subtitle
     )
     panel = sheet.panel("B:K")
-    shape, scale, planned, extra = _inputs(panel)
+    panel.heading("Inputs")
+    shape, scale, planned, extra = (
+        panel.labelled(*each, style.NUMBER_INPUT, rule=rules.POSITIVE) for each in _INPUTS.items()
+    )
+    panel.take()
     lifetime = weibull(shape, scale)
     panel.heading("Results")
     table = Comparison(sheet, panel, [condition for condition, _, _ in _REGIMES])
@@ -79,17 +90,6 @@ def regimes_sheet(book: Book, options: OptionsSheet, curves: Curves) -> None:
         "the plan uses both policies, the two sides of each equation must be equal."
     )
     sheet.panel("M:M").chart(_chart(curves, problems, repairs, ages, scale), rows=22)
-
-
-def _inputs(panel: Panel) -> list[Ref]:
-    panel.heading("Inputs")
-    cells = []
-    for label, value in _INPUTS.items():
-        line = panel.take()
-        panel.canvas.put(line[0], label, style.LABEL)
-        cells.append(input_cell(panel, line[1], value, rules.POSITIVE))
-    panel.take()
-    return cells
 
 
 def _row(table: Comparison, label: str, values: Sequence[Content]) -> list[Ref]:

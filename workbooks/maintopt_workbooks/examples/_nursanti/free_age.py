@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from maintopt_workbooks.examples._nursanti.line import Line
-from maintopt_workbooks.examples._policies.common import saving
 from maintopt_workbooks.examples._policies.curves import Curves, capped
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
@@ -17,6 +16,7 @@ from maintopt_workbooks.layout.formulas import (
     when,
 )
 from maintopt_workbooks.layout.panel import Column, Panel, Table
+from maintopt_workbooks.layout.policy import saving
 
 _GROUP_COSTS = (2, 3, 4, 5)
 _OUTPUTS = ("switch_age", "age", "cost_rate")

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from maintopt_workbooks.examples._policies.common import weibull
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.formulas import Content, Ref
+from maintopt_workbooks.layout.formulas import Content, Ref, weibull
 from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Input, Panel, Result
 from maintopt_workbooks.layout.policy import Problem
@@ -62,17 +61,10 @@ def machine_inputs(panel: Panel) -> Ref:
     """Cells for each machine's Weibull life. Returns the range of their lifetime texts."""
     lives = []
     for number, (shape, scale) in enumerate(SHAPES_AND_SCALES, 1):
+        whose = f"{number}: Weibull, machine {number}"
         cells = panel.inputs(
-            Input(
-                f"Shape {number}", shape, rules.POSITIVE, f"β{number}: Weibull, machine {number}"
-            ),
-            Input(
-                f"Scale {number}",
-                scale,
-                rules.POSITIVE,
-                f"α{number}: Weibull, machine {number}",
-                style.TYPED,
-            ),
+            Input(f"Shape {number}", shape, rules.POSITIVE, f"β{whose}"),
+            Input(f"Scale {number}", scale, rules.POSITIVE, f"α{whose}", style.TYPED),
         )
         lives.append(Result(f"Lifetime {number}", weibull(*cells.values), style.GENERAL))
     return panel.results(*lives).values

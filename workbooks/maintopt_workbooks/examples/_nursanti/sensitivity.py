@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from maintopt_workbooks.examples._nursanti.line import COSTS, Line
-from maintopt_workbooks.examples._policies.common import data_file, input_cell, printed
 from maintopt_workbooks.examples._policies.curves import Curves
+from maintopt_workbooks.examples._printed import data_file, printed
 from maintopt_workbooks.layout import marks, rules, style
 from maintopt_workbooks.layout.book import FIRST_ROW, Book, Sheet
 from maintopt_workbooks.layout.charts import Chart, Series
@@ -40,7 +40,7 @@ def table(book: Book, line: Line) -> dict[str, Sweep]:
     subtitle = "The best Z and its cost rate as one cost changes. The others are those of Inputs."
     sheet = book.sheet("Table I", (_BLOCK * _ACROSS)[:-1], "Table I. One cost at a time", subtitle)
     sweeps, top, bottom = {}, FIRST_ROW, FIRST_ROW
-    for index, (symbol, rows) in enumerate(data_file(__package__, "printed.toml").items()):
+    for index, (symbol, rows) in enumerate(data_file("_nursanti/printed.toml").items()):
         if index and index % _ACROSS == 0:
             top = bottom + 1
         panel = sheet.panel(row=top)
@@ -68,7 +68,7 @@ def _sweep(sheet: Sheet, panel: Panel, line: Line, symbol: str, rows: Sequence[s
             Pair(problem.best("cost_rate"), printed(rate, ERRATUM)),
         ]
         live.append(comparison.row([], pairs))
-        values.append(input_cell(panel, cell, float(value), rules.NON_NEGATIVE))
+        values.append(sheet.put(cell, float(value), style.NUMBER_INPUT, rules.NON_NEGATIVE))
         problems.append(problem)
     comparison.finish(legend=False)
     return Sweep(values, problems, live[0][0].to(live[-1][0]), live[0][1].to(live[-1][1]))
@@ -76,8 +76,8 @@ def _sweep(sheet: Sheet, panel: Panel, line: Line, symbol: str, rows: Sequence[s
 
 def figures(book: Book, curves: Curves, line: Line, sweeps: Mapping[str, Sweep]) -> None:
     title = "Figures 4 to 11. The cost rate against Z"
-    sheet = book.sheet("Figures 4-11", [68, 2, 68], title, AXES, landscape=False)
-    sheet.purpose = "The cost rate against Z, for each value of each cost"
+    purpose = "The cost rate against Z, for each value of each cost"
+    sheet = book.sheet("Figures 4-11", [68, 2, 68], title, AXES, False, purpose)
     panels = sheet.panel("B:B"), sheet.panel("D:D")
     for index, (symbol, sweep) in enumerate(sweeps.items()):
         name = f"Figure {_FIRST_FIGURE + index}"

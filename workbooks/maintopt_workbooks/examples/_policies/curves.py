@@ -95,8 +95,8 @@ class Curves:
             "The points that the charts draw. Nothing to fill in. Each curve repeats a COST_RATE "
             "block formula in the hidden columns to the right."
         )
-        self._sheet = book.sheet(self.NAME, widths[:-1], self.NAME, subtitle, landscape=False)
-        self._sheet.purpose = "The points that the charts draw"
+        purpose = "The points that the charts draw"
+        self._sheet = book.sheet(self.NAME, widths[:-1], self.NAME, subtitle, False, purpose)
         first = self._sheet.panel().column + _TO_HIDDEN
         hidden = self._sheet.worksheet.column_dimensions[get_column_letter(first)]
         hidden.min, hidden.max, hidden.hidden = first, first + _TO_HIDDEN, True

@@ -30,8 +30,7 @@ def figure(paper: Paper, number: int, title: str, inputs: Mapping[str, float]) -
     name = f"Figure {number}"
     subtitle = "The cost rate of the greedy schedule, by number of intervals, for 1 to 5 units."
     widths = [28, *[10] * len(_UNITS), 3, 75]
-    sheet = paper.book.sheet(name, widths, f"{name}. {title}", subtitle)
-    sheet.purpose = title
+    sheet = paper.book.sheet(name, widths, f"{name}. {title}", subtitle, purpose=title)
     panel = sheet.panel("B:G")
     cells = input_cells(panel, inputs)
     rates = _by_units(panel, "Cost rate")
@@ -86,8 +85,7 @@ def joint_optimum(paper: Paper, cases: Sequence[GreedyCase]) -> None:
         outputs(free, "cost_rate"),
         _saved(table[10], table[5]),
     )
-    for column, values in enumerate(columns):
-        table.fill(column, values)
+    table.fill_all(columns)
     panel.note("The paper's greedy cost rates rest on its own slightly different ages.")
     panel.take()
     sentence = joined(

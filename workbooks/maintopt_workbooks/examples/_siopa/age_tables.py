@@ -8,15 +8,15 @@ from maintopt_workbooks.examples._siopa.common import (
     CHANCE,
     Cells,
     Paper,
-    case_inputs,
+    Results,
     input_cells,
     outputs,
+    printed_table,
     without,
 )
-from maintopt_workbooks.examples._siopa.printed import PrintedTable, printed_table
 from maintopt_workbooks.layout import style
-from maintopt_workbooks.layout.comparison import Comparison
 from maintopt_workbooks.layout.formulas import Formula, Ref, call, when
+from maintopt_workbooks.layout.panel import Panel
 from maintopt_workbooks.layout.redundancy import Interval, Problem
 
 _GREEDY = (
@@ -34,36 +34,32 @@ class GreedyCase:
     printed_rate: float
 
 
-def one_interval(paper: Paper, number: int, title: str, inputs: Mapping[str, float]) -> None:
-    """Tables 1 to 3."""
-    printed = printed_table("age", number)
-    subtitle = "One repair age for a given number of units in parallel (equation 9)."
+def _eight_cases(
+    paper: Paper, number: int, title: str, subtitle: str, inputs: Mapping[str, float]
+) -> tuple[Panel, Results, list[Cells]]:
     sheet = paper.table_sheet(f"Table {number}", title, subtitle, 8)
     panel = sheet.panel()
     shared = input_cells(panel, inputs)
-    panel.heading("Results")
-    table = Comparison(sheet, panel, [None] * 8)
-    varied = {name: printed.numbers(name) for name in ("failure_cost", "n")}
-    cases = case_inputs(table, shared, varied)
-    problems = [paper.problem(f"Table {number}, case {i}", case) for i, case in enumerate(cases, 1)]
-    table.pair_header()
-    ages = table.row(["Best age"], printed.pairs("age", [p.best_age(1) for p in problems]))
+    table = Results(sheet, panel, printed_table("age", number), "Results", [None] * 8)
+    return panel, table, table.printed_cases(shared, "failure_cost", "n")
+
+
+def one_interval(paper: Paper, number: int, title: str, inputs: Mapping[str, float]) -> None:
+    """Tables 1 to 3."""
+    subtitle = "One repair age for a given number of units in parallel (equation 9)."
+    _, table, cases = _eight_cases(paper, number, title, subtitle, inputs)
+    problems = paper.problems(f"Table {number}, case {{}}", cases)
+    ages = table.show("Best age", "age", [p.best_age(1) for p in problems])
     failed = [
         Interval(p.lifetime, age).failure_chance for p, age in zip(problems, ages, strict=True)
     ]
-    for label, row, live in (
-        ("Cost rate", "cost_rate", outputs(problems, "cost_rate")),
-        (
-            "Cost rate of running to failure",
-            "run_to_failure",
-            outputs(problems, "run_to_failure_rate"),
-        ),
-        ("Units failed by that age", "failed", failed),
-        ("Mean time of good operation", "cycle_length", outputs(problems, "cycle_length")),
-    ):
-        table.row([label], printed.pairs(row, live))
+    table.show("Cost rate", "cost_rate", outputs(problems, "cost_rate"))
+    passive = outputs(problems, "run_to_failure_rate")
+    table.show("Cost rate of running to failure", "run_to_failure", passive)
+    table.show("Units failed by that age", "failed", failed)
+    table.show("Mean time of good operation", "cycle_length", outputs(problems, "cycle_length"))
     free = [paper.problem("Any n", without(case, "n")) for case in cases]
-    table.row(["Best n for this failure cost"], printed.pairs("", outputs(free, "n"), style.WHOLE))
+    table.show("Best n for this failure cost", "", outputs(free, "n"), style.WHOLE)
     table.finish()
 
 
@@ -77,56 +73,43 @@ def step_by_step(
     sheet = paper.table_sheet(f"Table {number}", title, subtitle, count)
     panel = sheet.panel()
     shared = input_cells(panel, inputs)
-    panel.heading("Results")
     numbers = range(1, count + 1)
-    table = Comparison(sheet, panel, [f"Interval {m}" for m in numbers])
-    table.case_header()
+    table = Results(sheet, panel, printed, "Results", [f"Interval {m}" for m in numbers])
     table.pair_header()
     problems = [
         paper.problem(f"Table {number}, m = {m}", {**shared, "m": m, "method": "greedy"})
         for m in numbers
     ]
     live = [problem.best_age(m) for m, problem in enumerate(problems, 1)]
-    ages = table.row(["Best age"], printed.pairs("age", live))
+    ages = table.show("Best age", "age", live)
     sums = ["+".join(age.address for age in ages[:m]) for m in numbers]
     totals = [call("IFERROR", Formula(total), NEVER) for total in sums]
-    table.row(["Sum of the ages so far"], printed.pairs("total_age", totals))
-    _last_interval_rows(table, printed, [shared] * count, problems, numbers, ages)
+    table.show("Sum of the ages so far", "total_age", totals)
+    _last_interval_rows(table, [shared] * count, problems, numbers, ages)
     table.finish()
     panel.note(_GREEDY)
     if erratum:
         panel.text(erratum, replace(style.NOTE, colour=style.AMBER))
-    rates = (float(rate.text) for rate in printed.values("cost_rate", count) if rate)
-    return GreedyCase(f"Table {number}", shared, min(rates))
+    return GreedyCase(f"Table {number}", shared, min(printed.numbers("cost_rate")))
 
 
 def best_greedy(paper: Paper, inputs: Mapping[str, float]) -> list[GreedyCase]:
     """Table 5."""
-    printed = printed_table("age", 5)
     subtitle = "Greedy schedules that stop before the cost rate first rises."
-    sheet = paper.table_sheet("Table 5", "Rising repair costs, by number of units", subtitle, 8)
-    panel = sheet.panel()
-    shared = input_cells(panel, inputs)
-    panel.heading("Results")
-    table = Comparison(sheet, panel, [None] * 8)
-    varied = {name: printed.numbers(name) for name in ("failure_cost", "n")}
-    cases = case_inputs(table, shared, varied)
-    problems = [
-        paper.problem(f"Table 5, case {i}", {**case, "method": "greedy"})
-        for i, case in enumerate(cases, 1)
-    ]
-    table.pair_header()
-    counts = table.row(["Replace after interval"], printed.pairs("m", outputs(problems, "m")))
+    title = "Rising repair costs, by number of units"
+    panel, table, cases = _eight_cases(paper, 5, title, subtitle, inputs)
+    problems = paper.problems("Table 5, case {}", cases, method="greedy")
+    counts = table.show("Replace after interval", "m", outputs(problems, "m"))
     live = list(map(_last_age, problems, counts))
-    ages = table.row(["Last age"], printed.pairs("age", live))
-    _last_interval_rows(table, printed, cases, problems, counts, ages)
+    ages = table.show("Last age", "age", live)
+    _last_interval_rows(table, cases, problems, counts, ages)
     table.finish()
     panel.note(_GREEDY)
     panel.note(
         "In the last case every further interval lowers the cost rate, towards the failure cost "
         "over the MTBF, so the unit is never replaced. Its values are those limits."
     )
-    finite = zip(cases, printed.numbers("cost_rate", len(cases) - 1), strict=False)
+    finite = zip(cases, table.printed.numbers("cost_rate", len(cases) - 1), strict=False)
     return [GreedyCase(f"Table 5, case {i}", *each) for i, each in enumerate(finite, 1)]
 
 
@@ -137,14 +120,13 @@ def _last_age(problem: Problem, m: Ref) -> Formula:
 
 
 def _last_interval_rows(
-    table: Comparison,
-    printed: PrintedTable,
+    table: Results,
     cases: Sequence[Cells],
     problems: Sequence[Problem],
     counts: Sequence[int | Ref],
     ages: Sequence[Ref],
 ) -> None:
-    table.row(["Cost rate"], printed.pairs("cost_rate", outputs(problems, "cost_rate")))
+    table.show("Cost rate", "cost_rate", outputs(problems, "cost_rate"))
     passive, failed = [], []
     for cells, problem, m, age in zip(cases, problems, counts, ages, strict=True):
         share = Formula(f"{cells['scale_ratio']}^({m}-1)")
@@ -157,7 +139,7 @@ def _last_interval_rows(
         length = f"{problem.best('cycle_length')}+{last.mtbf}-{last.mean_run}"
         rate = Formula(f"({cost})/({length})")
         passive.append(when(f"ISNUMBER({age})", rate, problem.best("cost_rate")))
-    table.row([_LAST_NEVER], printed.pairs("run_to_failure", passive))
-    table.row(["Units failed by the last age"], printed.pairs("failed", failed, CHANCE))
+    table.show(_LAST_NEVER, "run_to_failure", passive)
+    table.show("Units failed by the last age", "failed", failed, CHANCE)
     lengths = outputs(problems, "cycle_length")
-    table.row(["Mean length of the cycle"], printed.pairs("cycle_length", lengths))
+    table.show("Mean length of the cycle", "cycle_length", lengths)

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from maintopt_workbooks.examples._siopa.printed import PrintedTable
+from maintopt_workbooks.examples._printed import PrintedTable, data_file
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book, Sheet
 from maintopt_workbooks.layout.comparison import PAIR_WIDTHS, Comparison
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, weibull
 from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Panel, Result
 from maintopt_workbooks.layout.redundancy import UNITS, Problem, ages_chart, decision_cells
@@ -52,6 +52,10 @@ Cells = Mapping[str, Content]
 """A problem's inputs and options, by the names that the worksheet functions use."""
 
 
+def printed_table(paper: str, table: int | str, erratum: str = "") -> PrintedTable:
+    return PrintedTable(data_file(f"_siopa/{paper}.toml")[str(table)], erratum)
+
+
 @dataclass(frozen=True)
 class Paper:
     book: Book
@@ -67,9 +71,11 @@ class Paper:
         landscape: bool = True,
     ) -> Sheet:
         widths = [*labels, *PAIR_WIDTHS * cases]
-        sheet = self.book.sheet(name, widths, f"{name}. {title}", subtitle, landscape)
-        sheet.purpose = title
-        return sheet
+        return self.book.sheet(name, widths, f"{name}. {title}", subtitle, landscape, title)
+
+    def problems(self, title: str, cases: Sequence[Cells], **more: Content) -> list[Problem]:
+        """`{}` in the title stands for each case's number."""
+        return [self.problem(title.format(i), {**case, **more}) for i, case in enumerate(cases, 1)]
 
     def problem(self, title: str, cells: Cells) -> Problem:
         """Everything that is no argument of the functions goes into a range of options."""
@@ -83,7 +89,7 @@ class Paper:
 
 def _arguments(cells: Cells) -> Problem:
     return Problem(
-        call("LIFETIME", "weibull", cells["shape"], cells["scale"]),
+        weibull(cells["shape"], cells["scale"]),
         cells["acquisition_cost"],
         cells["preventive_cost"],
         cells.get("hazard_cost", cells.get("failure_cost")),
@@ -100,43 +106,67 @@ def without(cells: Cells, *names: str) -> Cells:
     return {name: cell for name, cell in cells.items() if name not in names}
 
 
-def summary_rows(
-    table: Comparison, printed: PrintedTable, problems: Sequence[Problem], skip: str = ""
-) -> dict[str, list[Ref]]:
-    """The optimum's main outputs, and their cells by label."""
-    return {
-        output: table.row([label], printed.pairs(output, outputs(problems, output), shown))
-        for output, label, shown in (
-            ("n", "Best number of units, n", style.WHOLE),
-            ("m", "Best number of intervals, m", style.WHOLE),
-            ("cost_rate", "Cost rate", "0.0000"),
-            ("cycle_cost", "Cost of the cycle", "0.0000"),
-        )
-        if output != skip
-    }
+class Results(Comparison):
+    """A printed table beside the live values, under a heading. Cases without names are None."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        panel: Panel,
+        printed: PrintedTable,
+        heading: str,
+        cases: Sequence[Content],
+        labels: Sequence[str] = ("",),
+    ) -> None:
+        super().__init__(sheet, panel, cases, labels)
+        self.printed = printed
+        panel.heading(heading)
+        if any(cases):
+            self.case_header()
+
+    def cases(self, shared: Cells, values: Mapping[str, Sequence[float | None]]) -> list[Cells]:
+        """Rows of inputs that differ by case. Returns each case's cells, with the shared ones."""
+        rows = [
+            self.input_row(INPUTS[name][0], row, INPUTS[name][1]) for name, row in values.items()
+        ]
+        return [
+            {**shared, **dict(zip(values, case, strict=True))} for case in zip(*rows, strict=True)
+        ]
+
+    def printed_cases(self, shared: Cells, *names: str) -> list[Cells]:
+        """The cases as the paper has them, and the header that follows."""
+        cases = self.cases(shared, {name: self.printed.numbers(name) for name in names})
+        self.pair_header()
+        return cases
+
+    def show(
+        self, label: str, row: str, live: Sequence[Content], other_format: str = "0.0000"
+    ) -> list[Ref]:
+        return self.row([label], self.printed.pairs(row, live, other_format))
+
+    def summary(self, problems: Sequence[Problem], skip: str = "") -> dict[str, list[Ref]]:
+        """The optimum's main outputs, and their cells by label."""
+        return {
+            output: self.show(label, output, outputs(problems, output), shown)
+            for output, label, shown in (
+                ("n", "Best number of units, n", style.WHOLE),
+                ("m", "Best number of intervals, m", style.WHOLE),
+                ("cost_rate", "Cost rate", "0.0000"),
+                ("cycle_cost", "Cost of the cycle", "0.0000"),
+            )
+            if output != skip
+        }
 
 
 def input_cells(panel: Panel, values: Mapping[str, float], label_span: int = 1) -> dict[str, Ref]:
     panel.heading("Inputs")
     cells = {}
     for name, value in values.items():
-        line, (label, rule) = panel.take(), INPUTS[name]
-        shown = style.GENERAL if value == round(value, 4) else "0.0000"
-        panel.canvas.put(replace(line, width=label_span), label, style.LABEL)
-        cells[name] = panel.canvas.put(line[label_span], value, style.INPUT.showing(shown))
-        panel.canvas.validate(cells[name], rule)
+        label, rule = INPUTS[name]
+        look = style.INPUT.showing(style.GENERAL if value == round(value, 4) else "0.0000")
+        cells[name] = panel.labelled(label, value, look, label_span, rule)
     panel.take()
     return cells
-
-
-def case_inputs(
-    table: Comparison,
-    shared: Cells,
-    values: Mapping[str, Sequence[float | None]],
-) -> list[dict[str, Content]]:
-    """Rows of inputs that differ by case. Returns each case's cells, the shared ones included."""
-    rows = [table.input_row(INPUTS[name][0], row, INPUTS[name][1]) for name, row in values.items()]
-    return [{**shared, **dict(zip(values, case, strict=True))} for case in zip(*rows, strict=True)]
 
 
 def optimize_sheet(paper: Paper, source: str, values: Mapping[str, float]) -> None:

@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from maintopt_workbooks.examples._printed import PrintedTable
 from maintopt_workbooks.examples._siopa.common import (
     CHANCE,
     INPUTS,
     Cells,
     Paper,
-    case_inputs,
+    Results,
     input_cells,
     outputs,
-    summary_rows,
+    printed_table,
 )
-from maintopt_workbooks.examples._siopa.printed import PrintedTable, printed_table
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Sheet
 from maintopt_workbooks.layout.comparison import Comparison, Pair
@@ -53,13 +53,10 @@ def one_interval(paper: Paper, number: int, title: str, inputs: Mapping[str, flo
     sheet = paper.table_sheet(name, title, subtitle, 9)
     panel = sheet.panel()
     shared = input_cells(panel, inputs)
-    panel.heading("Results")
-    table = Comparison(sheet, panel, [None] * 9)
-    varied = {row: printed.numbers(row) for row in ("shape", "hazard_cost")}
-    cases = case_inputs(table, {**shared, "m": 1}, varied)
-    problems = [paper.problem("One interval", case) for case in cases]
-    table.pair_header()
-    counts = table.row(["Best number of units, n"], printed.pairs("n", outputs(problems, "n")))
+    table = Results(sheet, panel, printed, "Results", [None] * 9)
+    cases = table.printed_cases({**shared, "m": 1}, "shape", "hazard_cost")
+    problems = paper.problems("One interval", cases)
+    counts = table.show("Best number of units, n", "n", outputs(problems, "n"))
     best_ages = printed.pairs("age", outputs(problems, "age_1"))
     ages = table.row(["Best age"], list(map(_close_if_no_saving, best_ages, problems)))
     fewer, more = [], []
@@ -69,20 +66,14 @@ def one_interval(paper: Paper, number: int, title: str, inputs: Mapping[str, flo
         fewer.append(when(f"{n}>{case['k']}", below.best("cost_rate"), NOTHING))
         more.append(above.best("cost_rate"))
     runs = [Interval(p.system(n), age) for p, n, age in zip(problems, counts, ages, strict=True)]
-    for label, row, live in (
-        ("Cost rate with one unit fewer", "one_fewer", fewer),
-        ("Cost rate", "cost_rate", outputs(problems, "cost_rate")),
-        ("Cost rate with one unit more", "one_more", more),
-        (
-            "Cost rate of running to failure",
-            "run_to_failure",
-            outputs(problems, "run_to_failure_rate"),
-        ),
-        (_PER_INTERVAL["failed"], "failed", [run.failure_chance for run in runs]),
-        (_PER_INTERVAL["mtbr"], "mtbr", [run.mean_run for run in runs]),
-        (_PER_INTERVAL["mtbf"], "mtbf", [run.mtbf for run in runs]),
-    ):
-        table.row([label], printed.pairs(row, live))
+    table.show("Cost rate with one unit fewer", "one_fewer", fewer)
+    table.show("Cost rate", "cost_rate", outputs(problems, "cost_rate"))
+    table.show("Cost rate with one unit more", "one_more", more)
+    passive = outputs(problems, "run_to_failure_rate")
+    table.show("Cost rate of running to failure", "run_to_failure", passive)
+    table.show(_PER_INTERVAL["failed"], "failed", [run.failure_chance for run in runs])
+    table.show(_PER_INTERVAL["mtbr"], "mtbr", [run.mean_run for run in runs])
+    table.show(_PER_INTERVAL["mtbf"], "mtbf", [run.mtbf for run in runs])
     table.finish()
 
 
@@ -100,13 +91,9 @@ def schedule(paper: Paper, number: int, title: str, inputs: Mapping[str, float])
     sheet = paper.table_sheet(name, title, subtitle, len(_PER_INTERVAL), landscape=False)
     top = sheet.panel("B:H")
     shared = input_cells(top, inputs)
-    top.heading("The optimum")
-    summary = Comparison(sheet, top, ["Case 1", "Case 2"])
-    summary.case_header()
-    cases = case_inputs(summary, shared, {"shape": printed.numbers("shape")})
-    problems = [paper.problem(name, case) for case in cases]
-    summary.pair_header()
-    best = summary_rows(summary, printed, problems)
+    summary = Results(sheet, top, printed, "The optimum", ["Case 1", "Case 2"])
+    problems = paper.problems(name, summary.printed_cases(shared, "shape"))
+    best = summary.summary(problems)
     summary.finish(legend=False)
     panel, ages = sheet.panel(row=top.row + 1), {}
     scales = _trends(sheet, panel, printed, shared)
@@ -182,9 +169,7 @@ def alternatives(paper: Paper, number: int, title: str, inputs: Mapping[str, flo
     sheet = paper.table_sheet(name, title, subtitle, len(headers), labels=(8, 8, 6, 6))
     panel = sheet.panel()
     shared = input_cells(panel, inputs, label_span=4)
-    panel.heading("Results")
-    table = Comparison(sheet, panel, headers, ["Shape", "Hazard cost", "n", "m"])
-    table.case_header()
+    table = Results(sheet, panel, printed, "Results", headers, ["Shape", "Hazard cost", "n", "m"])
     table.pair_header()
     for place, row in enumerate(printed.rows, 1):
         cells = sheet.at(panel.row, panel.column, 1, len(_VARIED))
@@ -196,6 +181,5 @@ def alternatives(paper: Paper, number: int, title: str, inputs: Mapping[str, flo
         table.row([], printed.pairs(row, [*cells, *live])[len(cells) :])
         values = printed.numbers(row, len(cells))
         for cell, value, varied in zip(cells, values, _VARIED, strict=True):
-            sheet.put(cell, value, style.INPUT)
-            sheet.validate(cell, INPUTS[varied][1])
+            sheet.put(cell, value, style.INPUT, INPUTS[varied][1])
     table.finish()
