@@ -10,13 +10,14 @@ from maintopt_core.numerics.arrays import Flags, Floats
 
 @dataclass(frozen=True)
 class FleetCosts:
-    """Cost rates by asset. NaN marks an asset that has no plan, and no total counts it."""
+    """Cost rates by row, for all its assets. NaN marks one with no plan, and no total counts it."""
 
     planned: Floats
-    run_to_failure: Floats
+    baseline: Floats
+    """What is done today or, where that is not known, running to failure."""
 
     def among(self, chosen: list[int]) -> "FleetCosts":
-        return FleetCosts(self.planned[chosen], self.run_to_failure[chosen])
+        return FleetCosts(self.planned[chosen], self.baseline[chosen])
 
     @property
     def is_costed(self) -> Flags:
@@ -25,14 +26,14 @@ class FleetCosts:
     @property
     def lacks_baseline(self) -> Flags:
         """Never acting has no finite cost, as when a wearing unit is only ever repaired."""
-        return np.asarray(self.is_costed & ~np.isfinite(self.run_to_failure))
+        return np.asarray(self.is_costed & ~np.isfinite(self.baseline))
 
     @property
     def savings(self) -> Floats:
         """An asset without a baseline counts as saving nothing, so no total overstates."""
         is_compared = self.is_costed & ~self.lacks_baseline
         nothing = np.zeros_like(self.planned)
-        return np.subtract(self.run_to_failure, self.planned, out=nothing, where=is_compared)
+        return np.subtract(self.baseline, self.planned, out=nothing, where=is_compared)
 
     @property
     def total(self) -> float:
@@ -43,7 +44,7 @@ class FleetCosts:
         return _sum(self.savings)
 
     @property
-    def total_run_to_failure(self) -> float:
+    def total_baseline(self) -> float:
         return self.total + self.total_saving
 
     def best_savers(self, count: int) -> list[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, repeat
 from operator import is_
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,16 @@ from maintopt_core.cells.values import Cell, CellError, is_blank
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import parse_number
-from maintopt_core.tables.entries import Uncomputed, is_gap, is_placeholder, why_unreadable
+from maintopt_core.tables.entries import (
+    Uncomputed,
+    folded,
+    is_gap,
+    is_placeholder,
+    name_in,
+    why_unreadable,
+)
+
+Key = TypeVar("Key")
 
 _SPACED_THOUSANDS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _SAMPLE = 200
@@ -64,12 +73,14 @@ class Column:
     def refuse(self, wrong: Flags, complaint: str) -> None:
         """Raises for the first wrong row; `{}` in the complaint stands for its cell."""
         if wrong.any():
-            index = int(wrong.argmax())
-            cell = self.cells[index]
-            if isinstance(cell, CellError | Uncomputed):
-                complaint = why_unreadable(cell)
-            told = complaint.replace("{}", "empty" if is_blank(cell) else shown(cell))
-            raise InputError(f"{self.place(index)} {told}")
+            raise InputError(self.complaint(int(wrong.argmax()), complaint))
+
+    def complaint(self, index: int, complaint: str) -> str:
+        cell = self.cells[index]
+        if isinstance(cell, CellError | Uncomputed):
+            complaint = why_unreadable(cell)
+        told = complaint.replace("{}", "empty" if is_blank(cell) else shown(cell))
+        return f"{self.place(index)} {told}"
 
     @cached_property
     def distinct(self) -> list[Cell]:
@@ -118,6 +129,19 @@ class Column:
             return results[np.searchsorted(np.array(self.distinct), self._floats)]
         known = dict(zip(self.distinct, results.tolist(), strict=True))
         return np.fromiter(map(known.__getitem__, self.cells.tolist()), float, len(self.cells))
+
+    def numbered(self, key: Callable[[Cell], Key]) -> tuple[Ints, list[Key]]:
+        """The distinct keys of the cells, and the place of each cell's among them."""
+        places: dict[Key, int] = {}
+        numbers = self.each(lambda cell: places.setdefault(key(cell), len(places)))
+        return numbers.astype(int), list(places)
+
+    def groups(self) -> dict[str, Ints]:
+        """The places of each name, in any letter case, under its first spelling."""
+        numbers, keys = self.numbered(folded)
+        order = np.argsort(numbers, kind="stable")
+        members = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+        return {name_in(self.cells[rows[0]]): rows for rows in members[: len(keys)]}
 
     def others(self, read: Callable[[Cell], float]) -> Floats:
         """`read` of the cells that are not numbers, and 0 for those that are."""

@@ -45,8 +45,8 @@ class Wanted:
     name: str
     meaning: Callable[[str], str | None]
     """The label that a header stands for, if any."""
-    suffices: Callable[[Collection[str]], bool]
-    """Whether a sheet with these labels is such a table."""
+    suffices: Callable[[Collection[str]], int]
+    """Whether a sheet with these labels is such a table. Among sheets, the highest counts."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
         at, known = header.row, len(header.labels)
         # One known word among the records is a stray, which must not hide the rows above it.
         is_stray = known == 1 and (at > bare or (at > begun and len(top[at]) < usual))
-        suffices = wanted.suffices(header.labels)
+        suffices = bool(wanted.suffices(header.labels))
         return (suffices, known, len(top[at])) if known + suffices > 1 and not is_stray else _NONE
 
     best = max(map(merit, headers))

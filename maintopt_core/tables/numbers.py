@@ -204,7 +204,7 @@ def _plain_numbers(cells: Sequence[Entry], marks: _Marks) -> Floats | None:
 def _read_stored(cell: Entry, unit: Unit) -> tuple[float, Unit] | None:
     if isinstance(cell, CellError | Uncomputed):
         raise _Unreadable(why_unreadable(cell))
-    if not isinstance(cell, float):
+    if isinstance(cell, bool) or not isinstance(cell, float | int):
         return None
     return (cell / 100 if unit.percent and not isinstance(cell, Percent) else float(cell)), NO_UNIT
 

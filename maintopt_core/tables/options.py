@@ -3,12 +3,19 @@
 import re
 
 from maintopt_core.cells.labelled import Label
-from maintopt_core.cells.readers import choice_reader, read_cell, read_flag, read_text
+from maintopt_core.cells.readers import (
+    choice_reader,
+    read_cell,
+    read_flag,
+    read_non_negative,
+    read_text,
+)
 from maintopt_core.cells.values import Value
 from maintopt_core.spelling import exact_text
 from maintopt_core.tables.dates import DateOrder
 from maintopt_core.tables.headers import Role
 from maintopt_core.tables.statuses import status_key
+from maintopt_core.tables.work import code_key
 
 _HOLDS = {
     Role.AGE: "the age at failure, or reached so far",
@@ -44,7 +51,45 @@ def _read_date_order(value: Value, name: str) -> DateOrder:
     return _read_order(letters or value, name)
 
 
-RECORD_LABELS = (
+def _read_codes(value: Value, name: str) -> tuple[str, ...]:
+    """A code may hold a comma, and a comma may be typed between codes."""
+    codes = _read_name(value, name).split("|")
+    pieces = (piece for code in codes if "," in code for piece in code.split(","))
+    return tuple(code_key(code) for code in (*codes, *pieces) if code.strip())
+
+
+def _codes(kind: str, meaning: str) -> Label:
+    return Label(f"{kind}_codes", f"A log's {meaning}, with | between them.", _read_codes)
+
+
+LOG_COLUMNS = {
+    "date": "date",
+    "work": "kind of work",
+    "part": "part",
+    "cost": "cost",
+    "meter": "meter reading",
+    "order_status": "status",
+    "order": "number",
+}
+_LOG_LABELS = (
+    *(
+        Label(f"{role}_column", f"In a log, the column with each order's {holds}.", _read_name)
+        for role, holds in LOG_COLUMNS.items()
+    ),
+    _codes("failure", "codes for a replacement at failure"),
+    _codes("preventive", "codes for a planned replacement"),
+    _codes("install", "codes for an installation"),
+    _codes("ignore", "codes for work that renews nothing"),
+    _codes("cancelled", "statuses of orders that were not carried out"),
+    _codes("done", "statuses of orders that were carried out"),
+    Label(
+        "merge_days", "Orders up to so many days after a replacement join it.", read_non_negative
+    ),
+    Label("new_on", "The date when every part in a log was new.", read_cell),
+    Label("part", "The one part of a log to read.", _read_name),
+    Label("skip_bad_rows", "TRUE: a log's faulty rows are left out, not refused.", read_flag),
+)
+_LIFE_LABELS = (
     *(
         Label(f"{role}_column", f"The header or number of the column with {holds}.", _read_name)
         for role, holds in _HOLDS.items()
@@ -57,3 +102,9 @@ RECORD_LABELS = (
     Label("observed_from", "The date before which failures were not recorded.", read_cell),
     Label("repairable", "TRUE: rows are successive minimal repairs of each unit.", read_flag),
 )
+RECORD_LABELS = (*_LIFE_LABELS, *_LOG_LABELS)
+
+_SHARED = ("unit_column", "ignore_columns", "date_order", "as_of")
+LOG_LABELS = (*(label for label in _LIFE_LABELS if label.name in _SHARED), *_LOG_LABELS)
+LOG_ONLY = frozenset(label.name for label in _LOG_LABELS)
+RECORDS_ONLY = frozenset(label.name for label in _LIFE_LABELS).difference(_SHARED, {"mode_column"})

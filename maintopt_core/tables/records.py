@@ -18,6 +18,8 @@ from maintopt_core.tables.dates import DateOrder
 from maintopt_core.tables.entries import is_empty
 from maintopt_core.tables.headers import STATUS_ROLES, Role, role_of, unit_of, words_of
 from maintopt_core.tables.layout import Sheet, Wanted, is_numeral
+from maintopt_core.tables.log import Log, read_orders
+from maintopt_core.tables.log_columns import or_a_log
 from maintopt_core.tables.measures import with_numbers
 from maintopt_core.tables.repairs import repair_histories
 from maintopt_core.tables.roles import Roles, assign_roles, find_column
@@ -44,7 +46,7 @@ def wanted_records(options: Labelled, groups: Collection[str] = ()) -> Wanted:
     def suffices(labels: Collection[str]) -> bool:
         return Role.AGE in labels or {Role.INSTALLED, Role.REMOVED} <= set(labels)
 
-    return Wanted("failure records", meaning, suffices)
+    return or_a_log(Wanted("failure records", meaning, suffices), options)
 
 
 def cut_records(sheet: Sheet, options: Labelled, groups: Collection[str] = ()) -> Table:
@@ -59,14 +61,32 @@ class RecordTable:
     options: Labelled
     date_orders: list[DateOrder]
     group: Column | None
+    log: Log | None = None
+    """Where the rows are the lives in a log of work orders."""
 
     @classmethod
     def read(cls, data: Value, options: Labelled) -> "RecordTable":
-        return cls.of(cut_records(Sheet.of(data), options), options)
+        records = cls.of(cut_records(Sheet.of(data), options), options)
+        if records.log and (refusal := records.log.refusal):
+            raise refusal
+        return records
+
+    @classmethod
+    def of_log(cls, log: Log, group: Column | None) -> "RecordTable":
+        """`group` has a cell for each life."""
+        statuses = np.where(log.lives.failed, "failed", "suspended").tolist()
+        roles = {
+            Role.AGE: log.life_column("age", log.lives.age.tolist()),
+            Role.STATUS: log.life_column("status", statuses),
+        }
+        return cls(roles, log.orders.options, [], group, log)
 
     @classmethod
     def of(cls, table: Table, options: Labelled, group: Column | None = None) -> "RecordTable":
         """`group` is the table's column that sorts the rows into kinds."""
+        if work_orders := read_orders(table, options):
+            log = Log(work_orders)
+            return cls.of_log(log, log.by_life(group) if group else None)
         for at, fault in table.faults.items():
             raise InputError(f"row {table.row_numbers[at]}: {fault}")
         if not table:
@@ -87,6 +107,8 @@ class RecordTable:
     @property
     def time_unit(self) -> str:
         """In the singular, and empty if the records state none."""
+        if self.log:
+            return self.log.time_unit
         unit = self.dated_unit if self.is_dated else unit_of(self.roles[Role.AGE].header) or ""
         return unit.removesuffix("s")
 

@@ -17,13 +17,17 @@ from maintopt_core.tables.entries import is_gap
 from maintopt_core.tables.headers import unit_of
 from maintopt_core.tables.statuses import says_failed
 
-_OPEN_END = 2_958_100  # maintenance systems write the year 9999 for "not yet"
+OPEN_END = 2_958_100  # maintenance systems write the year 9999 for "not yet"
 _YEARS = (1850, 2200)
-_RECENT = 18_000  # a serial number from about 1950 on
+RECENT = 18_000  # a serial number from about 1950 on
 _DATE_PATTERN = re.compile(  # the y in "installed (m/d/y)" is no unit of age
     r"\b(?:(?:day|month|year|mo|yr|d+|m+|y+)\b[/. -]*){2,}", re.IGNORECASE
 )
-_ORDER_MEND = "add the option date_order=dmy (day first) or date_order=mdy (month first)."
+ORDER_MEND = "add the option date_order=dmy (day first) or date_order=mdy (month first)."
+MIXED_ORDERS = (
+    "data has dates with the day first and dates with the month first; write them one way, and say "
+    "which with the option date_order (dmy or mdy) to find the others."
+)
 
 
 class Service(NamedTuple):
@@ -44,10 +48,7 @@ def settle_orders(installed: Column, removed: Column, options: Labelled) -> list
     texts = [cell for each in (installed, removed) for cell in each.distinct if type(cell) is str]
     orders = possible_orders(texts)
     if not orders:
-        raise InputError(
-            "data has dates with the day first and dates with the month first; write them one "
-            "way, and say which with the option date_order (dmy or mdy) to find the others."
-        )
+        raise InputError(MIXED_ORDERS)
     if len(orders) != 2:
         return orders
     readings = {order: (_dates(installed, order), _dates(removed, order)) for order in orders}
@@ -56,7 +57,7 @@ def settle_orders(installed: Column, removed: Column, options: Labelled) -> list
         return forward
     for column, one, other in zip((installed, removed), *readings.values(), strict=False):
         differs = (one != other) & ~np.isnan(one)
-        column.refuse(differs, f"is {{}}, and no date shows which part is the day; {_ORDER_MEND}")
+        column.refuse(differs, f"is {{}}, and no date shows which part is the day; {ORDER_MEND}")
     return orders
 
 
@@ -68,8 +69,8 @@ def read_service(
     removed.refuse(
         np.isinf(end), "is {}, which is not a date; write it like 2025-04-30, or clear it."
     )
-    is_removed = end < _OPEN_END
-    as_of, since = (_option_date(options, name, orders) for name in ("as_of", "observed_from"))
+    is_removed = end < OPEN_END
+    as_of, since = (option_date(options, name, orders) for name in ("as_of", "observed_from"))
     if math.isnan(as_of):
         removed.refuse(
             ~is_removed,
@@ -110,14 +111,14 @@ def _dates(column: Column, order: DateOrder) -> Floats:
     return column.each(read)
 
 
-def _option_date(options: Labelled, name: str, orders: list[DateOrder]) -> float:
+def option_date(options: Labelled, name: str, orders: list[DateOrder]) -> float:
     cell = options.get(name)
     if cell is None:
         return math.nan
     own = possible_orders([cell])
     dates = {read_date(cell, order) for order in [o for o in own if o in orders] or own}
     if len(dates) > 1:
-        raise InputError(f"{name} is {shown(cell)}, which could be two dates; {_ORDER_MEND}")
+        raise InputError(f"{name} is {shown(cell)}, which could be two dates; {ORDER_MEND}")
     date = dates.pop() if dates else None
     if date is None:
         raise InputError(f"{name} must be a date such as 2025-12-31, not {shown(cell)}.")
@@ -129,7 +130,7 @@ def _refuse_mixed_years(installed: Column, start: Floats, others: Floats) -> Non
     dates = np.append(start, others[~np.isnan(others)])
     is_year = (_YEARS[0] <= dates) & (dates <= _YEARS[1])
     is_year &= np.append(installed.is_number, np.ones(len(dates) - len(start), bool))
-    if is_year.any() and dates.max() > _RECENT:
+    if is_year.any() and dates.max() > RECENT:
         complaint = "is a bare year among full dates; write every date in full, like 2025-04-30."
         installed.refuse(is_year[: len(start)], complaint)
         raise InputError(f"A removal date, as_of or observed_from {complaint}")

@@ -24,6 +24,10 @@ AGE_UNITS = {
     for word, unit in _TIMES.items()
     if word not in ("s", "second", "minute", "mile", "std", "annum", "annual")
 } | _spellings(revolutions="revs", starts="", landings="", operations="")
+DAYS_IN = {
+    "second": 1 / 86_400, "minute": 1 / 1440, "hour": 1 / 24, "day": 1.0, "week": 7.0,
+    "month": 365.25 / 12, "year": 365.25,
+}  # fmt: skip
 _CODES = "AUD BRL CAD CHF CNY CZK DKK HKD HUF JPY MXN NOK NZD SEK SGD ZAR"
 _MONEYS = _spellings(
     EUR="€ euro euros", GBP="£", USD="us$", INR="₹ rs", KRW="₩", RUB="₽", PLN="zł",

@@ -1,14 +1,146 @@
-"""What a work order did to the part."""
+"""What a work order did to the part, and whether it was carried out. Codes are never guessed."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 
-from maintopt_core.outcomes import InputError
+from maintopt_core.cells.labelled import Labelled
+from maintopt_core.outcomes import InputError, quoted
+from maintopt_core.planning.history import Work
+from maintopt_core.spelling import counted
+from maintopt_core.tables.entries import Entry, folded, is_gap
+from maintopt_core.tables.headers import words_of
 
-WORK_KINDS = ("failure", "preventive", "install", "ignore")
+KINDS = {work.name.lower(): work for work in reversed(Work)}
+WORK_KINDS = tuple(KINDS)
+BLANK = "(blank)"
+CANCELLED, OPEN, DONE = "cancelled", "not finished", "done"
+
+_MOST_LISTED = 40
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# These say the same whatever stands beside them: "bearing failure", "weekly inspection".
+_FAILED = _words(
+    "failure failures failed fail breakdown breakdowns broke broken seized burst ausfall störung"
+    " panne défaillance avería averia fallo falla falha avaria guasto storing"
+)
+_OTHER = _words(
+    "inspection inspections inspect inspected insp check checks checked test tested testing"
+    " greasing grease greased lubrication lubricate lubricated lube oiling cleaning clean cleaned"
+    " calibration calibrate calibrated adjustment adjust adjusted alignment tightening painting"
+    " monitoring survey audit reading readings measurement sampling analysis thermography"
+    " inspektion prüfung schmierung reinigung graissage nettoyage contrôle inspección engrase"
+    " limpieza inspeção lubrificação ispezione inspectie"
+)
+# These may describe any job, as in "emergency lighting", so they must stand alone or by a renewal.
+_QUALIFIERS = {
+    word: work
+    for work, words in {
+        Work.FAILURE: "corrective emergency unplanned unscheduled reactive repair repaired fault"
+        " cm em correctif corrective correctivo corretiva correttiva correctief",
+        Work.PREVENTIVE: "preventive preventative preventively planned scheduled pm overhaul"
+        " overhauled vorbeugend präventiv préventif préventive preventivo preventiva preventief",
+        Work.INSTALL: "install installed installation commissioned commissioning fitted einbau"
+        " inbetriebnahme instalación instalação installazione installatie",
+    }.items()
+    for word in words.split()
+}
+_RENEWS = _words(
+    "replace replaced replacement change changed changeout exchange exchanged swap swapped renew"
+    " renewed renewal"
+)
+_NEUTRAL = _RENEWS | _words("maintenance maint work order job of the part unit new initial first")
+_DENIALS = _words("no not non none never without false prevent avoid before possible suspected if")
+_STATUSES = {
+    CANCELLED: _words(
+        "can canc cancel cancelled canceled cncl dlfl dlt deleted deletion rejected void voided"
+        " duplicate abandoned withdrawn ncmp incomplete storniert lövm annulé cancelado"
+    ),
+    DONE: _words(
+        "teco clsd cnf comp close closed complete completed done finished resolved confirmed"
+        " histedit tabg abgs erledigt abgeschlossen terminé cerrado"
+    ),
+    OPEN: _words(
+        "crtd rel wappr appr inprg wmatl wsch wpcond open created released approved pending draft"
+        " requested assigned scheduled planned progress hold waiting new offen eröf frei"
+    ),
+}
 
 
 class UnknownCodes(InputError):
-    def __init__(self, reason: str, counts: Mapping[str, int]) -> None:
-        super().__init__(reason)
-        self.counts = counts
+    def __init__(self, column: str, counts: Mapping[str, int]) -> None:
+        self.counts = dict(sorted(counts.items(), key=lambda pair: (-pair[1], pair[0])))
         """The number of rows with each code, the commonest first."""
+        listed = [f"{quoted(code)} ({counted(rows, 'row')})" for code, rows in self.counts.items()]
+        more = f" and {len(listed) - _MOST_LISTED:,} more" * (len(listed) > _MOST_LISTED)
+        super().__init__(
+            f"data's {column} has unknown work: {', '.join(listed[:_MOST_LISTED])}{more}; list "
+            "each in the option failure_codes, preventive_codes, install_codes or ignore_codes, "
+            "with | between codes."
+        )
+
+
+def code_key(entry: Entry) -> str:
+    """A spreadsheet turns the code 003 into 3."""
+    return BLANK if is_gap(entry) else re.sub(r"^0+(?=[0-9]+$)", "", folded(entry))
+
+
+def with_codes(options: Labelled, codes: Mapping[str, str]) -> Labelled:
+    """`codes` gives each a kind out of WORK_KINDS, or none."""
+    values = dict(options.values)
+    for code, kind in codes.items():
+        if folded(kind) not in ("", *KINDS):
+            kinds = ", ".join(KINDS)
+            raise InputError(f"The code {quoted(code)} cannot be {quoted(kind)}; use {kinds}.")
+        if name := folded(kind) and f"{folded(kind)}_codes":
+            values[name] = (*values.get(name, ()), code_key(code))
+    return replace(options, values=values)
+
+
+def given_codes(options: Labelled) -> dict[str, Work]:
+    codes: dict[str, Work] = {}
+    for kind, work in KINDS.items():
+        for code in options.get(f"{kind}_codes", ()):
+            if codes.setdefault(code, work) is not work:
+                other = codes[code].name.lower()
+                raise InputError(
+                    f"{other}_codes and {kind}_codes both hold {quoted(code)}; keep one."
+                )
+    return codes
+
+
+def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
+    """By the user's codes, which may be followed by their text, or else by plain words."""
+    key = code_key(entry)
+    for code in (key, re.split(r"[\s:]", key)[0]):
+        if code in codes and (code == key or not code.isalpha()):
+            return codes[code]
+    words = set(words_of(key.replace("break down", "breakdown").replace("broke down", "broke")))
+    said = {_QUALIFIERS[word] for word in words & _QUALIFIERS.keys()}
+    rest = words - _QUALIFIERS.keys() - _NEUTRAL
+    if words & _DENIALS:
+        return None
+    if words & _OTHER:
+        renews = words & (_RENEWS | _FAILED | {"overhaul", "repair", "repaired"})
+        return None if renews or Work.INSTALL in said else Work.IGNORE
+    if words & _FAILED:
+        return None if Work.PREVENTIVE in said else Work.FAILURE
+    is_coded = any(not word.isalpha() for word in rest)  # the PM of "PM 01" means nothing
+    if len(said) != 1 or is_coded or (rest and not words & _RENEWS):
+        return Work.IGNORE if words and words <= {"cancelled", "canceled"} else None
+    return said.pop()
+
+
+def progress_of(entry: Entry, options: Labelled) -> str:
+    """CANCELLED, OPEN or DONE, and empty if the status does not say. SAP lists several at once."""
+    key = code_key(entry)
+    words = {key, *words_of(key)}
+    for progress in (CANCELLED, DONE):
+        if words.intersection(options.get(f"{progress}_codes", ())):
+            return progress
+    found = next((each for each, known in _STATUSES.items() if words & known), "")
+    return OPEN if words & {"not", "partially", "waiting"} and found != CANCELLED else found

@@ -76,10 +76,6 @@ def test_an_age_that_cannot_be_the_decision_is_the_users_own(tmp_path, columns, 
     assert 'Column "age" is' in result.errors
 
 
-def test_a_quantity_is_said_not_to_count(tmp_path):
-    assert "count each row once" in plan(tmp_path, as_csv(PLAIN | {"Qty": 4})).errors
-
-
 @pytest.mark.parametrize("value", ["2019-05-01", "2019", "43586", "yes"])
 def test_installed_is_no_count_when_it_holds_something_else(tmp_path, value):
     result = plan(tmp_path, as_csv(REDUNDANT | {"installed": value}))

@@ -108,6 +108,6 @@ def test_any_name_survives(tmp_path):
 def test_what_no_workbook_holds_is_refused_and_the_old_plan_kept(tmp_path, monkeypatch, rows, name):
     monkeypatch.setattr(writing, "MAX_SHEET_ROWS", 2)
     register = saved(tmp_path / "assets.csv", as_csv(*[PLAIN | {"id": name}] * rows))
-    result = run("plan", register, "--out", saved(tmp_path / "plan.xlsx", "old"))
+    result = run("plan", register, "--out", saved(tmp_path / "plan.xlsx", "old"), "--force")
     assert (result.exit_code, (tmp_path / "plan.xlsx").read_text()) == (1, "old")
     assert ".csv" in result.stderr

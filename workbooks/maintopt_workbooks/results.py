@@ -6,16 +6,17 @@ from datetime import date
 from pathlib import Path
 
 from maintopt_core.cells.values import Value, to_value
-from maintopt_core.formulas.fitting.groups import TYPE_HEADERS, fit_table, type_column
+from maintopt_core.formulas.fitting.groups import fit_each_kind
 from maintopt_core.formulas.planning.asset import Asset
-from maintopt_core.formulas.planning.planning import plan_table, read_plan_options
+from maintopt_core.formulas.planning.options import read_plan_options
+from maintopt_core.formulas.planning.planning import plan_table
 from maintopt_core.formulas.planning.recommendation import Recommendation, recommend
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_core.tables.entries import Entry
 from maintopt_core.tables.layout import Sheet
 from maintopt_core.tables.records import cut_records
-from maintopt_core.tables.work import WORK_KINDS, UnknownCodes
+from maintopt_core.tables.work import WORK_KINDS, UnknownCodes, with_codes
 from maintopt_workbooks.files import atomic_writer
 from maintopt_workbooks.plan.fit_book import fits_headline, write_fit_book
 from maintopt_workbooks.plan.workbook import write_workbook
@@ -52,11 +53,10 @@ def fit_workbook(
 ) -> Written:
     """One fit for each type, if the table has types. `codes` gives work codes their kinds."""
     _tell(progress, "Reading the table", 0.0)
-    settings = read_plan_options(to_value(options), "options")
+    settings = with_codes(read_plan_options(to_value(options), "options"), codes or {})
     table = cut_records(sheet_of(rows, name, first_row), settings)
     _tell(progress, "Fitting", 0.3)
-    by = TYPE_HEADERS if type_column(table) else ()
-    fits = fit_table(table, settings.get("family", Weibull), settings, by)
+    fits = fit_each_kind(table, settings.get("family", Weibull), settings)
     unfitted = [fit for fit in fits.by_type.values() if not fit.lifetime]
     if len(unfitted) == len(fits.by_type):
         raise InputError(unfitted[0].reason)
@@ -64,7 +64,7 @@ def fit_workbook(
     with atomic_writer(path) as file:
         write_fit_book(fits, file)
         _tell(progress, "Writing the workbook", 1.0)
-    problems = [f"{fit.name}: {fit.reason}" for fit in unfitted]
+    problems = fits.problems + [f"{fit.name}: {fit.reason}" for fit in unfitted]
     return Written(path, fits_headline(fits), fits.notes, problems)
 
 
@@ -87,13 +87,13 @@ def plan_workbook(
 
     _tell(progress, "Reading the table", 0.0)
     sheet = sheet_of(rows, name, first_row)
-    plan = plan_table(sheet, None, to_value(options), date.today(), solve)
+    plan = plan_table(sheet, None, to_value(options), date.today(), solve, codes)
     check_room(plan.register.table, path)
     _tell(progress, "Writing the workbook", 0.8)
     with atomic_writer(path) as file:
         write_workbook(plan, file)
         _tell(progress, "Writing the workbook", 1.0)
-    return Written(path, plan.headline, plan.notes, plan.problems)
+    return Written(path, " ".join([plan.headline, *plan.findings]), plan.notes, plan.problems)
 
 
 def sheet_of(rows: Sequence[Sequence[Entry]], name: str, first_row: int) -> Sheet:

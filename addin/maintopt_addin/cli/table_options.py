@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +14,10 @@ from maintopt_addin.cli.console import ExitStatus, fail, failing_plainly
 from maintopt_core.formulas.fitting.fits import BEST, read_family, read_fit_options
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import quoted
+from maintopt_core.spelling import counted
 from maintopt_core.tables.numbers import DecimalMark
+
+MAX_LISTED_ROWS = 1_000
 
 Family = Annotated[
     str | None,
@@ -58,3 +62,12 @@ def for_a_command(text: str) -> str:
 
 def warn(text: str) -> None:
     console.warn(for_a_command(text))
+
+
+def list_problems(problems: Sequence[str]) -> None:
+    for problem in problems[:MAX_LISTED_ROWS]:
+        warn(problem)
+    if len(problems) > MAX_LISTED_ROWS:
+        warn(
+            f"And {counted(len(problems) - MAX_LISTED_ROWS, 'more row')}; a plan workbook has all."
+        )

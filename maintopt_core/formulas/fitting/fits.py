@@ -1,8 +1,8 @@
 """From cells of records to a fit and its report, for worksheet functions and for fleets."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from maintopt_core.cells.labelled import Label, Labelled, LabelReader
@@ -19,10 +19,12 @@ from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.lifetimes.family import Family
+from maintopt_core.numerics.arrays import Ints
 from maintopt_core.outcomes import InputError, NoAnswerError, Status, quoted, suggest
 from maintopt_core.spelling import counted, name_key
 from maintopt_core.tables.options import RECORD_LABELS
 from maintopt_core.tables.records import RecordTable
+from maintopt_core.tables.units import Unit
 
 BEST = "best"
 DEFAULT_CONFIDENCE = 0.95
@@ -79,11 +81,28 @@ class Fitted:
     data: Observations
     confidence: float
     report: Report
+    cautions: Sequence[str] = ()
+    """Clauses on what the fit hides of a log, which the reason ends with."""
 
 
 def fit_records(data: Value, family: type[Family] | None, options: Labelled) -> Fitted:
     table = RecordTable.read(data, options)
-    return fit_rows(table, table.observations(), family)
+    return fit_chosen(table, table.filled, family)
+
+
+def fit_chosen(
+    table: RecordTable, rows: Ints, family: type[Family] | None, among: int = 1
+) -> Fitted:
+    """One fit `among` so many to the same table."""
+    fitted = fit_rows(table, table.observations(rows), family)
+    if table.log is None:
+        return fitted
+    cautions = table.log.cautions(rows, among)
+    opening = f"{fitted.report.reason[:-1]}; ages are in {Unit(time=table.time_unit)}"
+    columns = [[role, each.header] for role, each in table.log.columns_read]
+    extras = {**fitted.report.extras, "columns": columns}
+    report = replace(fitted.report, reason="; ".join([opening, *cautions]) + ".", extras=extras)
+    return replace(fitted, report=report, cautions=cautions)
 
 
 def fit_rows(table: RecordTable, data: Observations, family: type[Family] | None) -> Fitted:

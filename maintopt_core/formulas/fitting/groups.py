@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +10,14 @@ import numpy as np
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.reports import CellWriter, Report, attempt
 from maintopt_core.cells.values import Grid, as_grid, to_value
-from maintopt_core.formulas.fitting.fits import PARAMETERS, Fitted, fit_rows
+from maintopt_core.formulas.fitting.fits import PARAMETERS, Fitted, fit_chosen
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Ints
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import NEVER, amount, counted, label_key
 from maintopt_core.tables.columns import Column
-from maintopt_core.tables.entries import Cells, folded, name_in
+from maintopt_core.tables.entries import Cells, folded
+from maintopt_core.tables.log import Log, read_orders
 from maintopt_core.tables.records import RecordTable
 from maintopt_core.tables.table import Table
 
@@ -28,6 +29,9 @@ class TypeFit:
     name: str
     result: Fitted | MaintoptError
     reason: str
+    rows: Ints = field(default_factory=lambda: np.empty(0, int))
+    """Its records, or its lives in a log."""
+    family: type[Family] | None = None
 
     @property
     def report(self) -> Report:
@@ -67,6 +71,16 @@ class Fits:
     """Under each type's `fit_key`."""
     time_unit: str = ""
     notes: Sequence[str] = ()
+    records: RecordTable | None = None
+
+    @property
+    def log(self) -> Log | None:
+        return self.records.log if self.records else None
+
+    @property
+    def problems(self) -> list[str]:
+        """The faulty rows of a log, without which the fits were made."""
+        return self.log.problems(with_costs=False) if self.log else []
 
     def columns(self) -> dict[str, Cells]:
         fits = list(self.by_type.values())
@@ -100,43 +114,51 @@ def fit_table(
 
     It raises where the table as a whole cannot be read; a type that cannot be fitted has a reason.
     """
-    types = type_column(table, by or TYPE_HEADERS)
+    fits = fit_groups(read_groups(table, options, by), table, family)
+    types = fits.log and (fits.log.orders.column("part") or fits.log.orders.column("type"))
+    types = types if fits.log else type_column(table)
+    if types and not by and (count := len(set(map(folded, types.distinct)) - {""})) > 1:
+        note = f"This fit pools {count:,} types; --by {quoted(types.header)} fits each on its own."
+        return replace(fits, notes=[*fits.notes, note])
+    return fits
+
+
+def fit_each_kind(table: Table, family: type[Family] | None, options: Labelled) -> Fits:
+    """One fit for each part of a log or each type in records, if the table has such."""
+    if orders := read_orders(table, options):
+        with table.naming_errors():
+            log = Log(orders)
+        kinds = log.names_of_lives(log.kinds) if any(log.kinds) else None
+        return fit_groups(RecordTable.of_log(log, kinds), table, family)
+    return fit_table(table, family, options, TYPE_HEADERS if type_column(table) else ())
+
+
+def read_groups(table: Table, options: Labelled, by: Sequence[str]) -> RecordTable:
+    types = type_column(table, by)
     if by and types is None:
         hint = suggest(by[0], (column.header for column in table.columns))
         raise InputError(f"{table.source} has no column {quoted(by[0])} to group by; {hint}")
-    notes = [f"{table.source}: {note}" for note in table.notes]
     with table.naming_errors(), np.errstate(all="ignore"):
-        records = RecordTable.of(table, options, types if by else None)
-    groups = _groups(records)
-    if by and (untyped := groups.pop("", None)) is not None:
-        notes.append(
-            f"{table.source}: No fit uses the {counted(len(untyped), 'row')} without a type."
-        )
+        return RecordTable.of(table, options, types)
+
+
+def fit_groups(records: RecordTable, table: Table, family: type[Family] | None) -> Fits:
+    """`table` is where the records come from."""
+    filled, notes = records.filled, [*table.notes, *(records.log.notes if records.log else ())]
+    groups = {"": filled}
+    if records.group:
+        groups = {name: filled[at] for name, at in records.group.take(filled).groups().items()}
+        if (untyped := groups.pop("", None)) is not None:
+            notes.append(f"No fit uses the {counted(len(untyped), 'row')} without a type.")
     if not groups:
         raise InputError(f"{table.source} has no records with a type; fill that column in.")
-    if types and not by and (count := len(set(map(folded, types.distinct)) - {""})) > 1:
-        name = quoted(types.header)
-        notes.append(f"This fit pools {count:,} types; --by {name} fits each on its own.")
 
     def fit(name: str, rows: Ints) -> TypeFit:
         with np.errstate(all="ignore"):
-            result = attempt(lambda: fit_rows(records, records.observations(rows), family))
+            result = attempt(fit_chosen, records, rows, family, len(groups))
         reason = result.report.reason if isinstance(result, Fitted) else table.reworded(result)
-        return TypeFit(name, result, reason)
+        return TypeFit(name, result, reason, rows, family)
 
-    fits = {fit_key(name): fit(name, rows) for name, rows in groups.items()}
-    return Fits(table.source, dict(sorted(fits.items())), records.time_unit, notes)
-
-
-def _groups(records: RecordTable) -> dict[str, Ints]:
-    """The rows of each type, under its first spelling."""
-    filled = records.filled
-    if records.group is None:
-        return {"": filled}
-    groups: dict[str, tuple[int, str]] = {}
-    numbers = records.group.take(filled).each(
-        lambda cell: groups.setdefault(folded(cell), (len(groups), name_in(cell)))[0]
-    )
-    order = np.argsort(numbers, kind="stable")
-    members = np.split(filled[order], np.flatnonzero(np.diff(numbers[order])) + 1)
-    return {name: rows for (_, name), rows in zip(groups.values(), members, strict=False)}
+    fits = dict(sorted((fit_key(name), fit(name, rows)) for name, rows in groups.items()))
+    notes = [f"{table.source}: {note}" for note in notes]
+    return Fits(table.source, fits, records.time_unit, notes, records)

@@ -21,6 +21,8 @@ MAX_AGE_COLUMNS = 30  # `ages` holds them all
 UNHELD = {"best_age": "age", "best_cost_rate": "cost_rate"}
 """Outputs that stand beside a held age, and what they are when the age is left free."""
 MAIN_NUMBERS = (*DECISIONS, *FIGURES, *UNHELD)
+DATED = ("current_age", "due_in", "due_date", "action", "deferral_cost")
+BASELINE = ("baseline", "baseline_rate", "baseline_saving")
 
 _ALWAYS = ("age", "cost_rate", "run_to_failure_rate", "saving")
 _AGES = tuple(f"age_{number}" for number in range(1, MAX_AGE_COLUMNS + 1))

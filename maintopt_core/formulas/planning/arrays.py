@@ -12,6 +12,7 @@ from maintopt_core.formulas.planning.headings import AGE
 from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
     FOR_POLICIES,
+    FOR_THE_FLEET,
     PRICES_WITHOUT_EFFECT_ON_AGE,
     may_demand,
 )
@@ -35,8 +36,8 @@ _NOT_WEIBULL = (math.nan, math.nan)
 
 def solve_plain_rows(register: Register, is_wanted: Flags, answers: Answers) -> Flags:
     """Enters their answers, and tells which rows they are."""
-    costs = (_numbers(register, f"{each}_cost") for each in ("preventive", "failure"))
-    inputs, held = np.array([*_parameters(register), *costs]), _numbers(register, "age")
+    costs = (register.numbers(f"{each}_cost") for each in ("preventive", "failure"))
+    inputs, held = np.array([*weibull_parameters(register), *costs]), register.numbers("age")
     is_plain = is_wanted & _asks_nothing_more(register) & np.isfinite(inputs[0] + inputs[1])
     plain = np.flatnonzero(is_plain)
     is_solved = np.zeros(len(register.table), bool)
@@ -89,7 +90,7 @@ def _asks_nothing_more(register: Register) -> Flags:
     is_plain = register.has_policy(DEFAULT_POLICY)
     is_plain[list(register.faults)] = False
     for (label, number), field in register.fields.items():
-        if number is None and label in _SOLVED_FROM:
+        if number is None and (label in _SOLVED_FROM or label in FOR_THE_FLEET):
             continue
         if number is None and label in PRICES_WITHOUT_EFFECT_ON_AGE:
             is_plain &= ~field.is_given | (field.numbers >= 0)
@@ -98,15 +99,15 @@ def _asks_nothing_more(register: Register) -> Flags:
         elif label == "discount_rate":
             is_plain &= ~field.is_given | (field.numbers == 0)
         elif label == "family":
-            is_plain &= np.array([text.lower() in ("", Weibull.name) for text in field.texts])
+            is_plain &= register.has_family(Weibull.name)
         elif label in FOR_POLICIES or may_demand(label):
             is_plain &= ~field.is_given
     return is_plain
 
 
-def _parameters(register: Register) -> tuple[Floats, Floats]:
+def weibull_parameters(register: Register) -> tuple[Floats, Floats]:
     """NaN where a row has no Weibull lifetime, or gives its lifetime in two ways."""
-    shape, scale = _numbers(register, "shape").copy(), _numbers(register, "scale").copy()
+    shape, scale = register.numbers("shape").copy(), register.numbers("scale").copy()
     sources = [register.fitted] if register.fits.by_type else []
     if own := register.fields.get(("lifetime", None)):
         sources.append(own.texts)
@@ -128,8 +129,3 @@ def _read(text: str) -> tuple[float, float]:
         return float(usual[1]), float(usual[2])
     life = attempt(parse_lifetime, text)
     return (life.shape, life.scale) if isinstance(life, Weibull) else _NOT_WEIBULL
-
-
-def _numbers(register: Register, label: str) -> Floats:
-    field = register.fields.get((label, None))
-    return field.numbers if field else np.full(len(register.table), math.nan)

@@ -9,7 +9,13 @@ from maintopt_core.cells.labelled import labelled_pairs
 from maintopt_core.cells.readers import read_positive
 from maintopt_core.cells.values import Cell
 from maintopt_core.formulas.lifetimes.readers import read_lifetime
-from maintopt_core.formulas.planning.labels import LABELS, LIFETIME_LABELS, find_label, spelt
+from maintopt_core.formulas.planning.labels import (
+    FOR_THE_FLEET,
+    LABELS,
+    LIFETIME_LABELS,
+    find_label,
+    spelt,
+)
 from maintopt_core.lifetimes.pairs import is_pair_text
 from maintopt_core.outcomes import InputError, quoted, suggest
 
@@ -89,7 +95,7 @@ class Asset:
         return str(family(*values).text)
 
 
-_NOT_OPTIONS = ("policy", "type", "options", "family", *LIFETIME_LABELS)
+_NOT_OPTIONS = ("policy", "type", "options", "family", *LIFETIME_LABELS, *FOR_THE_FLEET)
 
 
 def _split(text: str) -> Iterator[str]:

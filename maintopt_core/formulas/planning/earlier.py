@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from maintopt_core.formulas.planning.answers import MAIN_NUMBERS
+from maintopt_core.formulas.planning.answers import BASELINE, DATED, MAIN_NUMBERS
 from maintopt_core.formulas.planning.recommendation import DETAILS
 from maintopt_core.outcomes import Status
 from maintopt_core.tables.entries import folded
@@ -11,7 +11,7 @@ from maintopt_core.tables.table import Table
 
 CLASH_PREFIX = "plan_"
 
-_NUMBERS = "|".join((*MAIN_NUMBERS, *DETAILS))
+_NUMBERS = "|".join((*MAIN_NUMBERS, *DETAILS, *DATED, *BASELINE))
 _RESULT = re.compile(f"(?:{CLASH_PREFIX})*(status|reason|ages|age_[0-9]+|lifetime|{_NUMBERS})")
 
 

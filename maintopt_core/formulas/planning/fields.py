@@ -11,9 +11,11 @@ import numpy as np
 from maintopt_core.cells.values import Cell, CellError
 from maintopt_core.formulas.planning.asset import Key
 from maintopt_core.formulas.planning.headings import Heading
-from maintopt_core.formulas.planning.labels import TEXT_LABELS
+from maintopt_core.formulas.planning.labels import FOR_THE_FLEET, TEXT_LABELS, read_time_unit, spelt
 from maintopt_core.numerics.arrays import Flags, Floats
-from maintopt_core.outcomes import InputError
+from maintopt_core.outcomes import InputError, quoted
+from maintopt_core.spelling import NEVER
+from maintopt_core.tables.columns import Column
 from maintopt_core.tables.entries import Uncomputed, entry_text, is_placeholder, why_unreadable
 from maintopt_core.tables.numbers import Numbers, read_numbers
 from maintopt_core.tables.table import Table
@@ -74,9 +76,44 @@ def _text_field(heading: Heading) -> Field:
     return Field(heading, heading.unit, np.full(len(cells), math.nan), texts, faults)
 
 
+def number_field(key: Key, numbers: Floats, unit: Unit = NO_UNIT) -> Field:
+    """An input that has no column in the register."""
+    return Field(_heading(key), unit, numbers, [""] * len(numbers), {})
+
+
+def text_field(key: Key, texts: Sequence[str]) -> Field:
+    return Field(_heading(key), NO_UNIT, np.full(len(texts), math.nan), texts, {})
+
+
+def _heading(key: Key) -> Heading:
+    return Heading(Column(spelt(*key), 0, np.empty(0, object), np.empty(0, int)), key)
+
+
+def with_defaults(
+    fields: Mapping[Key, Field], cells: Mapping[Key, Cell], rows: int
+) -> dict[Key, Field]:
+    filled = dict(fields)
+    for key, cell in cells.items():
+        own = fields.get(key) or text_field(key, [""] * rows)
+        if isinstance(cell, float) and math.isfinite(cell):
+            filled[key] = replace(own, numbers=np.where(own.is_given, own.numbers, cell))
+        else:
+            text = NEVER if cell == math.inf else str(cell)
+            texts = [
+                each if given else text for each, given in zip(own.texts, own.is_given, strict=True)
+            ]
+            filled[key] = replace(own, texts=texts)
+    return filled
+
+
 def common_unit(fields: Mapping[Key, Field], records_time: str) -> Unit:
     """The units of the whole plan. Raises where two columns state different ones."""
+    ages = (fields.get((label, None)) for label in ("current_age", "current_interval"))
+    named = fields.get(("time_unit", None))
+    fields = {key: each for key, each in fields.items() if key[0] not in FOR_THE_FLEET}
     stated = {f"column {each.heading.title}": each.unit for each in fields.values()}
+    for text in sorted(set(named.texts) - {""}) if named else ():
+        stated[f"time_unit {quoted(text)}"] = Unit(time=read_time_unit(text, "time_unit"))
     stated["the records"] = Unit(time=records_time)
     for (one, first), (other, second) in combinations(stated.items(), 2):
         if first.contradicts(second):
@@ -89,6 +126,8 @@ def common_unit(fields: Mapping[Key, Field], records_time: str) -> Unit:
     unit = NO_UNIT
     for each in stated.values():
         unit |= each
+    for age in filter(None, ages):  # these are converted where they differ
+        unit |= Unit(time=age.unit.time)
     costs = (each for key, each in fields.items() if _is_money(key[0]) and each.is_given.any())
     return replace(unit, multiple=next((each.unit.multiple for each in costs), ""))
 

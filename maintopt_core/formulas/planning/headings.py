@@ -9,13 +9,21 @@ from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import CellError
 from maintopt_core.formulas.fitting.groups import TYPE_HEADERS
 from maintopt_core.formulas.planning.asset import MAX_ITEM_NUMBER, Key
-from maintopt_core.formulas.planning.labels import LABELS, TEXT_LABELS, find_label, spelt
+from maintopt_core.formulas.planning.labels import (
+    FOR_THE_FLEET,
+    LABELS,
+    TEXT_LABELS,
+    find_label,
+    spelt,
+)
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import label_key
 from maintopt_core.tables.columns import Column
+from maintopt_core.tables.dates import DateOrder, is_date_text, read_date
 from maintopt_core.tables.entries import Uncomputed, entry_text, is_empty
 from maintopt_core.tables.numbers import is_amount
+from maintopt_core.tables.service import RECENT
 from maintopt_core.tables.units import Unit, split_header, unit_in
 
 AGE: Key = ("age", None)
@@ -29,6 +37,13 @@ _SYNONYMS = {
         "scale": "weibull_scale scale_parameter weibull_eta eta η characteristic_life",
         "family": "distribution",
         "options": "inputs",
+        "quantity": "qty count units number_of_units",
+        "current_age": "present_age age_now age_today",
+        "last_replaced": "last_replacement last_replacement_date date_replaced install_date "
+        "installation_date installed_date date_installed installed_on fitted date_fitted",
+        "current_interval": "present_interval pm_interval current_pm_interval replacement_interval "
+        "existing_interval current_replacement_age current_replace_age replace_age interval",
+        "current_meter": "meter meter_reading hour_meter odometer",
         "preventive_cost": "preventative_cost planned_cost pm_cost cp preventive_replacement_cost",
         "failure_cost": "corrective_cost unplanned_cost breakdown_cost cm_cost cf cost_of_failure",
     }.items()
@@ -36,10 +51,11 @@ _SYNONYMS = {
 } | {label_key(f"{label}s"): label for label in LABELS if label.endswith(("_cost", "time"))}
 _FAILURE_FREE = ("location", "threshold", "gamma", "γ")
 _FAMILIES = (*FAMILIES, "best")
-_QUANTITIES = ("quantity", "qty", "count", "units", "numberofunits")
 _SLIP, _RESEMBLANCE = 0.88, 0.78  # how alike two names are, from 0 to 1
 _SHORTEST_SLIP = 4
 _SAMPLE = 200
+_FLEET_KEYS = {label_key(each): each for each in FOR_THE_FLEET}
+_MISSPELT = (*(each for each in LABELS if each not in FOR_THE_FLEET), HELD_AGE)
 
 
 @dataclass(frozen=True)
@@ -128,11 +144,12 @@ def _claim(column: Column, choices: Choices) -> Heading:
     if _is_named(column.header, "age"):
         remark = (
             "is held as the age of planned action, and best_age shows the optimum; if it is the "
-            f"present age, give --keep {quoted(column.header)}."
+            f'present age, give --column "current_age={column.header.strip()}", and if it is '
+            f"neither, --keep {quoted(column.header)}."
         )
         return Heading(column, AGE, 2, remark) if _sample(column) else Heading(column)
     key, rank = _by_name(column.header)
-    if key and key[0] == "type" and not choices.has_records:
+    if key and not choices.has_records and key[0] in ("type", "current_meter"):
         return Heading(column)
     return Heading(column, key, rank, f"is read as {key[0]}." if key and rank > 1 else "")
 
@@ -148,6 +165,12 @@ def _checked(heading: Heading, labels: Collection[str], choices: Choices) -> Hea
             remark = "is read as the number of units already owned; if it is not, give --keep."
             return replace(heading, remark=remark, about=label)
         doubt = "a number of units already owned"
+        if _holds_days(heading.column):
+            remark = f"is taken as your own dates, not as {doubt}."
+            return Heading(heading.column, ("last_replaced", None), 3, remark, about=label)
+    elif label in FOR_THE_FLEET and not _bears_out(label, heading.column):
+        remark = f"is taken as your own data, not as {label}." * (heading.rank == 1)
+        return Heading(heading.column, remark=remark)
     elif label in ("shape", "scale") and heading.rank > 1 and not {"shape", "scale"} <= {*labels}:
         doubt = f"a Weibull {label}, as its partner is missing"
     elif label == "age" and heading.rank > 1 and not _suits(label, sample):
@@ -167,6 +190,9 @@ def _against_rivals(heading: Heading, claims: Sequence[Heading]) -> Heading:
     if not heading.key or not rivals:
         return heading
     rival, label = min(rivals, key=lambda each: each.rank), spelt(*heading.key)
+    if rival.rank == heading.rank > 1 and heading.key[0] in FOR_THE_FLEET:
+        remark = f"is not used, as {rival.title} may give {label} too; choose with --column."
+        return Heading(heading.column, remark=remark)
     if rival.rank == heading.rank:
         raise InputError(
             f"columns {heading.title} and {rival.title} both give {label}; "
@@ -182,11 +208,13 @@ def _unknown(heading: Heading, keys: Collection[Key]) -> Heading:
     if name in _FAILURE_FREE and ("shape", None) in keys and _suits("scale", sample):
         remark = "is taken as your own data; a failure-free period goes in lifetime text."
         return replace(heading, remark=remark)
-    if name in _QUANTITIES and _suits("n", sample):
-        return replace(heading, remark="does not change the totals, which count each row once.")
+    for near in get_close_matches(name[:60], _FLEET_KEYS, 1, _SLIP):
+        if (_FLEET_KEYS[near], None) not in keys and _bears_out(_FLEET_KEYS[near], heading.column):
+            remark = f"does not change the plan; if it means {_FLEET_KEYS[near]}, head it so."
+            return replace(heading, remark=remark)
     stem = name.rstrip("0123456789")
     number = int(name[len(stem) :][:6] or 0) or None
-    likeness, label = max((_likeness(stem, label), label) for label in (*LABELS, HELD_AGE))
+    likeness, label = max((_likeness(stem, label), label) for label in _MISSPELT)
     key = read_key(spelt(label, number))
     if key and key not in keys and likeness >= _SLIP and _suits(key[0], sample):
         return replace(heading, slip=spelt(label, number))
@@ -219,6 +247,19 @@ def _suits(label: str, sample: Sequence[str]) -> bool:
         return True
     reads = (attempt(LABELS[label].read, text, label) for text in sample[:20])
     return any(not isinstance(each, MaintoptError) for each in reads)
+
+
+def _bears_out(label: str, column: Column) -> bool:
+    if label == "last_replaced":
+        return _holds_days(column)
+    return _suits(label, _sample(column))
+
+
+def _holds_days(column: Column) -> bool:
+    """Dates, or their serial numbers from about 1950 to 2100."""
+    texts = _sample(column)[:20]
+    days = (read_date(text, DateOrder.DMY) or 0 for text in texts)
+    return any(map(is_date_text, texts)) or any(RECENT < day < 4 * RECENT for day in days)
 
 
 def _sample(column: Column) -> list[str]:

@@ -8,6 +8,7 @@ from maintopt_core.cells.readers import (
     read_cell,
     read_non_negative,
     read_positive,
+    read_positive_age,
     read_share,
     read_text,
 )
@@ -16,7 +17,9 @@ from maintopt_core.formulas.lifetimes.readers import read_lifetime
 from maintopt_core.formulas.policies.inputs import read_inputs
 from maintopt_core.formulas.redundancy.inputs import OPTIONS, read_unit_count
 from maintopt_core.lifetimes.families import FAMILIES
+from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.policies.registry import policies
+from maintopt_core.tables.units import AGE_UNITS, plain_unit
 
 REDUNDANCY = "redundancy"
 DEFAULT_POLICY = "age"
@@ -29,6 +32,14 @@ _read_policy = choice_reader(
 
 def read_policy_name(value: Value, name: str) -> str:
     return _read_policy(str(value).removesuffix("."), name) if value else DEFAULT_POLICY
+
+
+def read_time_unit(value: Value, name: str) -> str:
+    text = read_text(value, name)
+    unit = plain_unit(text).time or (AGE_UNITS.get(text.lower()) or "").removesuffix("s")
+    if not unit and text.lower() != "meter units":
+        raise InputError(f"{name} cannot be {quoted(text)}; give a unit such as days, hours or km.")
+    return unit or "meter unit"
 
 
 _ASSET = (
@@ -50,7 +61,18 @@ _REDUNDANCY_ARGUMENTS = (
     Label("unit_acquisition_cost", "Of one such unit.", read_non_negative, numbered=True),
     Label("unit_preventive_cost", "Of one such unit.", read_non_negative, numbered=True),
 )
-_ALL = (*_ASSET, *read_inputs.labels, *_REDUNDANCY_ARGUMENTS, *OPTIONS.labels)
+# These say how many there are and where they stand, and change no row's best decision.
+_FLEET = (
+    Label("quantity", "How many such assets the row stands for. Default 1.", read_non_negative),
+    Label("current_age", "The age of the part in service.", read_non_negative),
+    Label("last_replaced", "The date on which the part in service was new.", read_cell),
+    Label("current_interval", "The age of planned action today.", read_positive_age),
+    Label("current_meter", "The meter's reading at as_of, beside a log.", read_non_negative),
+    Label("use_per_day", "The hours, km or the like that a day adds to the age.", read_positive),
+    Label("time_unit", "The unit of every time, such as days or hours.", read_time_unit),
+)
+FOR_THE_FLEET = frozenset(label.name for label in _FLEET)
+_ALL = (*_FLEET, *_ASSET, *read_inputs.labels, *_REDUNDANCY_ARGUMENTS, *OPTIONS.labels)
 
 FOR_POLICIES = frozenset(label.name for label in (*_ASSET, *read_inputs.labels))
 FOR_REDUNDANCY = frozenset(
@@ -64,7 +86,7 @@ find_label = LabelReader(tuple(LABELS.values())).find
 
 TEXT_LABELS = frozenset(
     ("policy", "type", "family", "options", "lifetime", "unit_lifetime", "minor_lifetime", "damage")
-)
+) | {"last_replaced", "time_unit"}
 LIFETIME_LABELS = ("lifetime", "shape", "scale", "unit_lifetime")
 PRICES_WITHOUT_EFFECT_ON_AGE = frozenset(
     ("interim_cost", "repair_cost", "shock_cost", "group_cost", "downtime_rate")

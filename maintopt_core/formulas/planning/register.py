@@ -1,40 +1,52 @@
 """An asset register, read: its inputs by label, and each row as an asset."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import Cell
-from maintopt_core.formulas.fitting.fits import read_family
+from maintopt_core.formulas.fitting.fits import Fitted, read_family
 from maintopt_core.formulas.fitting.groups import Fits, fit_key
 from maintopt_core.formulas.planning.asset import Asset, Key
 from maintopt_core.formulas.planning.earlier import without_earlier_results
-from maintopt_core.formulas.planning.fields import Field, common_unit, read_fields
-from maintopt_core.formulas.planning.headings import Choices, Heading, label_of, read_headings
+from maintopt_core.formulas.planning.fields import (
+    Field,
+    common_unit,
+    read_fields,
+    text_field,
+    with_defaults,
+)
+from maintopt_core.formulas.planning.headings import Choices, Heading, read_headings
 from maintopt_core.formulas.planning.labels import (
     DEFAULT_POLICY,
+    FOR_THE_FLEET,
+    LABELS,
     LIFETIME_LABELS,
     REDUNDANCY,
+    is_demand,
     is_read,
     may_demand,
     read_policy_name,
     spelt,
 )
-from maintopt_core.numerics.arrays import Flags
-from maintopt_core.outcomes import InputError, quoted, suggest
+from maintopt_core.numerics.arrays import Flags, Floats, Ints
+from maintopt_core.outcomes import InputError, NoAnswerError, quoted, suggest
 from maintopt_core.spelling import counted, label_key
 from maintopt_core.tables.entries import folded, is_empty
-from maintopt_core.tables.layout import Wanted
 from maintopt_core.tables.table import Table
 from maintopt_core.tables.units import Unit
 
 TYPE: Key = ("type", None)
 POLICY: Key = ("policy", None)
 FAMILY: Key = ("family", None)
+PRICES = ("preventive_cost", "failure_cost")
+_TIMES = ("age", "current_age", "current_interval", "scale", "preventive_time", "failure_time")
+_TERMS = ("discount_rate", "preventive_time", "failure_time", "objective")
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,11 @@ class Register:
     fields: Mapping[Key, Field]
     fits: Fits
     unit: Unit
+    positions: Ints
+    """Where each row's asset is in the log, or -1."""
+    too_few: Mapping[int, str] = field(default_factory=dict)
+    """Why the log allows a row no plan yet."""
+    is_from_log: bool = False
 
     @cached_property
     def policies(self) -> Sequence[str]:
@@ -59,19 +76,77 @@ class Register:
     def has_policy(self, name: str) -> Flags:
         return np.fromiter(map(name.__eq__, self.policies), bool, len(self.table))
 
+    def has_family(self, name: str) -> Flags:
+        """That, or none."""
+        texts = self.fields[FAMILY].texts if FAMILY in self.fields else [""] * len(self.table)
+        return np.array([text.lower() in ("", name) for text in texts])
+
+    def numbers(self, label: str) -> Floats:
+        read = self.fields.get((label, None))
+        return read.numbers if read else np.full(len(self.table), math.nan)
+
+    @cached_property
+    def quantity(self) -> Floats:
+        return np.nan_to_num(self.numbers("quantity"), nan=1.0)
+
+    @cached_property
+    def prices(self) -> tuple[Floats, Floats]:
+        """The preventive and the failure cost, from their columns or a row's options."""
+        found = [self.numbers(label).copy() for label in PRICES]
+        for row, cells in self._options.items():
+            for costs, label in zip(found, PRICES, strict=True):
+                cost = attempt(LABELS[label].read, cells.get((label, None)), label)
+                costs[row] = cost if isinstance(cost, float) else math.nan
+        return found[0], found[1]
+
+    @cached_property
+    def is_plainly_costed(self) -> Flags:
+        """Whether a row's cost rate is just its two prices times how often they are paid."""
+        is_plain = np.isfinite(np.add(*self.prices)) & ~self.has_policy(REDUNDANCY)
+        for label in _TERMS:
+            if read := self.fields.get((label, None)):
+                rows = np.flatnonzero(read.is_given).tolist()
+                is_plain[[row for row in rows if is_demand(label, read.cell(row))]] = False
+        for row, cells in self._options.items():
+            is_plain[row] &= not any(is_demand(k[0], v) for k, v in cells.items() if k[0] in _TERMS)
+        return np.asarray(is_plain)
+
+    @cached_property
+    def _options(self) -> Mapping[int, Mapping[Key, Cell]]:
+        """Every input of the rows that have options and no fault."""
+        rows = np.flatnonzero(self.gives(("options",))).tolist()
+        found = {row: attempt(lambda at: self.asset(at).cells, row) for row in rows}
+        return {row: cells for row, cells in found.items() if isinstance(cells, dict)}
+
+    @cached_property
+    def lacks_failures(self) -> Flags:
+        """Whether a row has no plan because its type's records show too little."""
+        fits = self.fits.by_type.items()
+        unfitted = {key for key, fit in fits if isinstance(fit.result, NoAnswerError)}
+        lacks = np.array([key in unfitted for key in self.fit_keys])
+        lacks[list(self.too_few)] = True
+        return lacks
+
     def gives(self, labels: Collection[str]) -> Flags:
         """Which rows have a value under any of these labels."""
-        given = (field.is_given for key, field in self.fields.items() if key[0] in labels)
+        given = (read.is_given for key, read in self.fields.items() if key[0] in labels)
         return np.asarray(np.logical_or.reduce([np.zeros(len(self.table), bool), *given]))
 
     @cached_property
     def fitted(self) -> Sequence[str]:
         """The lifetime from the records, for each row that has none of its own."""
+        lifetimes = {key: fit.lifetime for key, fit in self.fits.by_type.items()}
+        return [
+            "" if row in self.too_few else lifetimes.get(key, "")
+            for row, key in enumerate(self.fit_keys)
+        ]
+
+    @cached_property
+    def fit_keys(self) -> Sequence[str]:
         if not self.fits.by_type:
             return [""] * len(self.table)
-        fits = {each: self.fits.by_type.get(fit_key(*each)) for each in set(self.wanted_fits)}
-        lifetimes = {each: fit.lifetime if fit else "" for each, fit in fits.items()}
-        return list(map(lifetimes.__getitem__, self.wanted_fits))
+        keys = {each: fit_key(*each) for each in set(self.wanted_fits)}
+        return list(map(keys.__getitem__, self.wanted_fits))
 
     @cached_property
     def wanted_fits(self) -> Sequence[tuple[str, str]]:
@@ -87,10 +162,14 @@ class Register:
     def faults(self) -> Mapping[int, str]:
         """Why a row cannot be planned at all. The most basic cause is entered last, and wins."""
         faults = {}
-        for (label, _), field in self.fields.items():
-            for row, why in field.faults.items():
+        for (label, _), read in self.fields.items():
+            for row, why in read.faults.items():
                 if self._needs(row, label):
-                    faults[row] = f"{field.heading.column.header.strip()} {why}"
+                    faults[row] = f"{read.heading.column.header.strip()} {why}"
+        if count := self.fields.get(("quantity", None)):
+            is_wrong = count.is_given & ~((count.numbers >= 0) & (count.numbers % 1 == 0))
+            reason = f"{count.heading.column.header.strip()} must be a whole number from 0 up."
+            faults |= dict.fromkeys(np.flatnonzero(is_wrong).tolist(), reason)
         for heading in (each for each in self.headings if each.slip):
             reason = (
                 f"Column {heading.title} looks like a misspelling of {heading.slip}; correct it, "
@@ -106,9 +185,9 @@ class Register:
             raise InputError(self.faults[row])
         policy = self.policies[row] or read_policy_name(self.fields[POLICY].texts[row], "policy")
         given: list[tuple[Key, Cell]] = [
-            (key, field.cell(row))
-            for key, field in self.fields.items()
-            if field.is_given[row] and key not in (TYPE, POLICY) and self._needs(row, key[0])
+            (key, read.cell(row))
+            for key, read in self.fields.items()
+            if read.is_given[row] and key not in (TYPE, POLICY) and self._needs(row, key[0])
         ]
         if self.fits.by_type and not self._has_own[row]:
             given.append((("lifetime", None), self.fitted[row] or self._refuse_type(row)))
@@ -131,9 +210,10 @@ class Register:
         is_redundancy = self.has_policy(REDUNDANCY)
         for rows, kind in ((is_redundancy, True), (~is_redundancy, False)):
             if unused := [
-                field.heading.title
-                for (label, _), field in self.fields.items()
-                if not is_read(label, kind) and not may_demand(label) and field.is_given[rows].any()
+                read.heading.title
+                for (label, _), read in self.fields.items()
+                if not (is_read(label, kind) or may_demand(label) or label in FOR_THE_FLEET)
+                and read.is_given[rows].any()
             ]:
                 policy = "the policy redundancy" if kind else "a policy other than redundancy"
                 notes.append(f"Rows with {policy} do not use {', '.join(unused[:10])}.")
@@ -141,6 +221,27 @@ class Register:
 
     def _notes_on_fits(self) -> list[str]:
         notes = list(self.fits.notes)
+        for fit in self.fits.by_type.values():
+            if isinstance(fit.result, Fitted):
+                notes.extend(f"For {fit.name}, {clause}." for clause in fit.result.cautions)
+        if self.unit.time and not self.fits.time_unit:
+            unit = Unit(time=self.unit.time)
+            notes.append(
+                f"{self.fits.source} states no unit of time, and is taken to be in {unit}."
+            )
+        times = (
+            read for key, read in self.fields.items() if key[0] in _TIMES and read.is_given.any()
+        )
+        silent = [read.heading.title for read in times if not read.unit.time]
+        if silent and self.fits.time_unit and ("time_unit", None) not in self.fields:
+            unit = Unit(time=self.fits.time_unit)
+            notes.append(f"Like the records, {', '.join(silent)} is taken to be in {unit}.")
+        if self.fits.log and (absent := int((self.positions < 0).sum())):
+            notes.append(
+                f"{self.fits.source} has no replacement for {counted(absent, 'row')} of the "
+                "register, "
+                "by the names of unit and part."
+            )
         if own := sum(self._has_own):
             notes.append(
                 f"The register's own lifetime, not a fit, is used in {counted(own, 'row')}."
@@ -162,9 +263,9 @@ class Register:
     @cached_property
     def _renamed(self) -> Mapping[str, str]:
         return {
-            spelt(*key): f"column {field.heading.title}"
-            for key, field in self.fields.items()
-            if not label_key(field.heading.column.header).startswith(label_key(spelt(*key)))
+            spelt(*key): f"column {read.heading.title}"
+            for key, read in self.fields.items()
+            if not label_key(read.heading.column.header).startswith(label_key(spelt(*key)))
         }
 
     def _needs(self, row: int, label: str) -> bool:
@@ -184,24 +285,22 @@ class Register:
         raise InputError(f"type {quoted(name)} has no records in {self.fits.source}; {hint}")
 
 
-def wanted_register(choices: Choices) -> Wanted:
-    return Wanted(
-        "assets",
-        lambda header: label_of(header, choices),
-        lambda labels: any(label.endswith("_cost") or label == "options" for label in labels),
-    )
-
-
-def read_register(table: Table, choices: Choices) -> Register:
-    """Without fits; `with_fits` adds them."""
+def read_register(
+    table: Table, choices: Choices, defaults: Mapping[Key, Cell], types: Sequence[str] | None = None
+) -> Register:
+    """Without fits; `with_fits` adds them. `types` stand in for a column of them."""
     table = without_earlier_results(table, not choices.has_records)
     with table.naming_errors():
         if not table:
             raise InputError("it has a header but no rows; give a table of assets.")
         headings = read_headings(table.columns, choices)
-        fields = read_fields(headings, table)
-        _check_lifetimes(headings, {label for label, _ in fields}, choices.has_records)
-        return Register(table, headings, fields, Fits(), common_unit(fields, ""))
+        fields = with_defaults(read_fields(headings, table), defaults, len(table))
+        if types is None:
+            _check_lifetimes(headings, {label for label, _ in fields}, choices.has_records)
+        else:
+            fields[TYPE] = text_field(TYPE, types)
+        unit = common_unit(fields, "")
+        return Register(table, headings, fields, Fits(), unit, np.full(len(table), -1))
 
 
 def with_fits(register: Register, fits: Fits) -> Register:
@@ -219,5 +318,6 @@ def _check_lifetimes(headings: Sequence[Heading], labels: set[str], has_records:
     if not (has_records or is_misspelt or labels.intersection(LIFETIME_LABELS)):
         raise InputError(
             "it has no column lifetime, and no shape and scale; add them, name yours as in "
-            '--column "scale=Life", or give --records to fit lifetimes by type.'
+            '--column "scale=Life", or give --records to fit lifetimes by type. A log of work '
+            "orders needs columns for the unit, the date and the work."
         )

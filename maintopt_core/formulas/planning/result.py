@@ -3,23 +3,42 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 
-from maintopt_core.formulas.planning.answers import Answers
+import numpy as np
+
+from maintopt_core.formulas.planning.answers import BASELINE, Answers
 from maintopt_core.formulas.planning.earlier import CLASH_PREFIX
-from maintopt_core.formulas.planning.register import Register
+from maintopt_core.formulas.planning.from_log import Backtests
+from maintopt_core.formulas.planning.register import TYPE, Register
+from maintopt_core.formulas.planning.schedule import Schedule
+from maintopt_core.formulas.planning.situation import Situation
+from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import Status
 from maintopt_core.planning.totals import FleetCosts
 from maintopt_core.spelling import amount, counted, label_key
 from maintopt_core.tables.columns import Column
 from maintopt_core.tables.entries import Cells, entry_text
+from maintopt_core.tables.units import Unit
 
 WITHOUT_PLAN = (Status.INVALID, Status.INFEASIBLE, Status.UNBOUNDED)
 
 _NAMING_HEADER = re.compile(r"asset|tag|name|descr|equipment|item|machine|(?:\b|_)id\b", re.I)
 _FEW_ROWS = 10
-_PRICES = ("preventive_cost", "failure_cost")
-_CALENDAR_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0}
+
+
+class Baseline(StrEnum):
+    INTERVAL = "present interval"
+    HISTORY = "log history"
+    RUN_TO_FAILURE = "run to failure"
+
+
+_AGAINST = {
+    Baseline.INTERVAL: "today's intervals",
+    Baseline.HISTORY: "today's practice as the log's history shows it",
+    Baseline.RUN_TO_FAILURE: "running to failure",
+}
 
 
 @dataclass(frozen=True)
@@ -28,11 +47,48 @@ class Plan:
     answers: Answers
     held_rows: int
     """How many have a plan at an age that the register gives."""
+    situation: Situation
+    baselines: Sequence[str]
+    """For each row with a plan, the Baseline that its saving is measured against."""
+    baseline_rates: Floats
+    backtests: Backtests | None
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """None if no asset's present age is known."""
+        is_dated = self.situation.knows_ages
+        return Schedule(self.register, self.answers, self.situation) if is_dated else None
+
+    @property
+    def order(self) -> Sequence[int]:
+        """The rows, the most urgent first."""
+        return self.schedule.urgency if self.schedule else range(len(self.register.table))
+
+    @property
+    def time_unit(self) -> str:
+        """In the singular. Dates need one, so a dated plan that states none is in days."""
+        return self.register.unit.time or ("day" if self.schedule else "")
 
     @cached_property
     def outputs(self) -> Mapping[str, Cells]:
         """By label, in the order in which they are written."""
-        outputs = self.answers.columns()
+        figures = self.answers.columns()
+        outputs = {"status": figures["status"]} | (self.schedule.columns() if self.schedule else {})
+        own = self.register.fields.get(("current_age", None))
+        is_same = own and np.array_equal(own.numbers, self.situation.current_age, equal_nan=True)
+        if own and is_same and label_key(own.heading.column.header) == "currentage":
+            outputs.pop("current_age", None)  # the user's column says it all
+        for label, cells in figures.items():
+            outputs[label] = cells
+            if label == "saving" and set(self.baselines) - {"", Baseline.RUN_TO_FAILURE}:
+                rates = self.baseline_rates
+                with np.errstate(all="ignore"):
+                    saving = np.where(
+                        rates > 0, 1 - self.answers.numbers["cost_rate"] / rates, np.nan
+                    )
+                outputs |= zip(
+                    BASELINE, (list(map(str, self.baselines)), rates, saving), strict=True
+                )
         if self.register.fits.by_type:
             outputs["lifetime"] = self.register.fitted
         return outputs
@@ -51,7 +107,13 @@ class Plan:
 
     @cached_property
     def notes(self) -> Sequence[str]:
-        notes = list(self.register.notes)
+        notes = [*self.register.notes, *self.situation.notes]
+        if thin := sorted({self.register.fields[TYPE].texts[row] for row in self.register.too_few}):
+            notes.append(
+                "There are too few failures to say for "
+                f"{', '.join(thin[:8])}{', ...' * bool(thin[8:])}; "
+                "the option min_failures sets how many are needed."
+            )
         if swapped := self._rows_with_cheap_failures():
             notes.append(
                 f"In {counted(swapped, 'row')} a failure costs less than a planned replacement; "
@@ -66,51 +128,75 @@ class Plan:
 
     def _rows_with_cheap_failures(self) -> int:
         """Among those whose plan is to run to failure, which would pass for sound advice."""
-        planned, failure = (self.register.fields.get((label, None)) for label in _PRICES)
-        if not (planned and failure):
-            return 0
+        planned, failure = self.register.prices
         is_never = self.answers.status == Status.NEVER.value
-        return int((is_never & (failure.numbers < planned.numbers)).sum())
+        return int((is_never & (failure < planned)).sum())
 
     @cached_property
     def costs(self) -> FleetCosts:
-        numbers = self.answers.numbers
-        return FleetCosts(numbers["cost_rate"], numbers["run_to_failure_rate"])
+        """Of every asset that the rows stand for."""
+        quantity = self.register.quantity
+        with np.errstate(invalid="ignore"):
+            baseline = np.where(quantity > 0, self.baseline_rates * quantity, 0.0)
+        return FleetCosts(self.answers.numbers["cost_rate"] * quantity, baseline)
+
+    def assets_in(self, rows: Sequence[int] | Flags | None = None) -> int:
+        quantity = np.maximum(self.register.quantity, 0)
+        return round(float((quantity if rows is None else quantity[rows]).sum()))
 
     @property
-    def periods_per_year(self) -> float | None:
-        """Hours are usually those of operation, so only calendar units are turned into years."""
-        return _CALENDAR_YEAR.get(self.register.unit.time)
+    def baseline(self) -> str:
+        """What the saving is measured against, in words."""
+        kinds = [kind for kind in Baseline if kind in set(self.baselines)]
+        if len(kinds) < 2:
+            return _AGAINST[kinds[0] if kinds else Baseline.RUN_TO_FAILURE]
+        counts = (f"{kind} in {counted(self.baselines.count(kind), 'row')}" for kind in kinds)
+        return f"today's practice ({', '.join(counts)})"
 
-    def rate_unit(self, time: str = "") -> str:
+    def rate_unit(self) -> str:
         unit = self.register.unit
-        money = f"{unit.multiple} {unit.money}".strip()
-        return f"{money} per {time or unit.time or 'unit of time'}".strip()
+        return f"{unit.multiple} {unit.money} per {self.time_unit or 'unit of time'}".strip()
 
     @property
     def headline(self) -> str:
         costs, left_out = self.costs, len(self.answers.rows_with(WITHOUT_PLAN))
         if not costs.is_costed.any():
             return "No asset could be costed; each row's reason says why."
-        saving, baseline = costs.total_saving, costs.total_run_to_failure
         sentence = f"The plan costs {amount(costs.total)} {self.rate_unit()}"
-        if saving and baseline:
-            sentence += (
-                f", against {amount(baseline)} for running to failure: "
-                f"{abs(saving) / baseline:.1%} {'less' if saving > 0 else 'more'}"
-            )
+        if costs.total_saving and costs.total_baseline:
+            against = f"{amount(costs.total_baseline)} for {self.baseline}"
+            sentence += f", against {against}: {_change(costs)}"
         elif not costs.lacks_baseline.any():
-            sentence += ", the same as running to failure"
+            sentence += f", the same as {self.baseline}"
         sentence += "."
         if self.held_rows:
-            best = replace(costs, planned=self.answers.numbers["best_cost_rate"])
+            best = self.answers.numbers["best_cost_rate"] * self.register.quantity
+            free = replace(costs, planned=best)
             sentence += (
                 f" It holds the age as given in {counted(self.held_rows, 'row')}; at the best ages "
-                f"it would cost {amount(best.total)}."
+                f"it would cost {amount(free.total)}."
             )
+            if free.total_saving and free.total_baseline:
+                sentence += f" That is {_change(free)} than {self.baseline}."
         if left_out:
             sentence += f" This leaves out {counted(left_out, 'row')} with no plan."
         return sentence
+
+    @property
+    def findings(self) -> list[str]:
+        """The sentences that follow the headline: what is due, and how the fits have fared."""
+        sentences = []
+        if schedule := self.schedule:
+            overdue, soon = schedule.due_in < 0, schedule.due_within(schedule.delay_days)
+            assumed = ", as no unit is stated" * (not self.register.unit.time)
+            sentences.append(
+                f"{f'On {schedule.as_of}' if schedule.as_of else 'Now'}: "
+                f"{counted(self.assets_in(overdue), 'asset')} overdue, and "
+                f"{self.assets_in(soon):,} more "
+                f"due within {schedule.delay_days:g} days. Ages are in "
+                f"{Unit(time=self.time_unit)}{assumed}."
+            )
+        return sentences + ([self.backtests.sentence] if self.backtests else [])
 
     def columns(self) -> dict[str, Cells]:
         """The user's columns and the results, by header. A repeated header gains a number."""
@@ -123,12 +209,24 @@ class Plan:
 
     @cached_property
     def problems(self) -> Sequence[str]:
-        """Each row without a plan, with its place."""
-        table, reasons = self.register.table, self.answers.reason
-        rows, numbers = self.answers.rows_with(WITHOUT_PLAN), table.row_numbers
+        """Each faulty row, with its place."""
+        register, reasons, log = self.register, self.answers.reason, self.register.fits.log
+        table, numbers = register.table, register.table.row_numbers
+        found = log.problems(with_costs=register.is_from_log) if log else []
+        rows = [at for at in self.answers.rows_with(WITHOUT_PLAN) if at not in register.too_few]
+        if register.is_from_log:  # the positions of a part share their fate
+            names = register.fields[TYPE].texts
+            return [
+                *found,
+                *dict.fromkeys(f"{table.source}: {names[at]}: {reasons[at]}" for at in rows),
+            ]
         if len(rows) == len(table) > _FEW_ROWS and len(set(reasons)) == 1:  # a missing column
-            return [f"{table.source}: every row, {numbers[0]} to {numbers[-1]}: {reasons[0]}"]
-        return [f"{table.source}: row {numbers[row]}: {reasons[row]}" for row in rows]
+            return [
+                *found,
+                f"{table.source}: every row, {numbers[0]} to {numbers[-1]}: {reasons[0]}",
+            ]
+        faults = self.situation.faults | {row: reasons[row] for row in rows}
+        return found + [f"{table.source}: row {numbers[at]}: {faults[at]}" for at in sorted(faults)]
 
     def asset_name(self, row: int) -> str:
         texts = (entry_text(column.cells[row]).strip() for column in self._naming_columns)
@@ -136,5 +234,12 @@ class Plan:
 
     @cached_property
     def _naming_columns(self) -> Sequence[Column]:
+        if self.register.is_from_log:
+            return self.register.table.columns[:2]
         own = [each.column for each in self.register.headings if not each.key]
         return [column for column in own if _NAMING_HEADER.search(column.header)][:2] or own[:1]
+
+
+def _change(costs: FleetCosts) -> str:
+    share = costs.total_saving / costs.total_baseline
+    return f"{abs(share):.1%} {'less' if share > 0 else 'more'}"

@@ -19,7 +19,7 @@ from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.package import with_chart_points
 from maintopt_workbooks.layout.panel import Column, Panel
 from maintopt_workbooks.plan.long_sheet import write_book
-from maintopt_workbooks.plan.workbook import fits_sheet
+from maintopt_workbooks.plan.workbook import fits_sheet, log_sheets
 
 _DRAWN = 12
 _POINTS = 60
@@ -36,10 +36,10 @@ def write_fit_book(fits: Fits, file: BinaryIO) -> None:
     book, unit = Book("Fitted lifetimes"), str(Unit(time=fits.time_unit))
     subtitle = f"From {fits.source}.{f' Ages are in {unit}.' * bool(unit)}"
     panel = book.sheet("Summary", [22] * 4, book.title, subtitle, landscape=False).panel()
-    sheet = fits_sheet(book, fits)
+    sheets = [fits_sheet(book, fits), *log_sheets(book, fits)]
     points = book.sheet("Curves", [16] * 4, "The points of the charts", landscape=False).panel()
     panel.text(fits_headline(fits), style.BANNER)
-    for note in fits.notes:
+    for note in (*fits.notes, *fits.problems[:_DRAWN]):
         panel.note(note)
     for fit in list(fits.by_type.values())[:_DRAWN]:
         panel.take()
@@ -50,7 +50,7 @@ def write_fit_book(fits: Fits, file: BinaryIO) -> None:
             _chart(panel, points, fit.name, fit.result, unit)
     if len(fits.by_type) > _DRAWN:
         panel.note(f"The Fits sheet has all {len(fits.by_type):,} types.")
-    write_book(file, with_chart_points(book.to_bytes()), [sheet])
+    write_book(file, with_chart_points(book.to_bytes()), sheets)
 
 
 def _parameters(panel: Panel, fit: TypeFit, confidence: float) -> None:

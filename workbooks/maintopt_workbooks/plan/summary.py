@@ -28,7 +28,7 @@ _GROUPS = {
     "No plan": WITHOUT_PLAN,
 }
 _COST_COLUMNS = (
-    Column("Run to failure"),
+    Column("Baseline"),
     Column("This plan"),
     Column("Saving", look=style.KEY_VALUE),
     Column("Share saved", style.PERCENT),
@@ -39,15 +39,25 @@ def add_summary(book: Book, plan: Plan) -> None:
     table = plan.register.table
     fitted = (
         f", with lifetimes fitted to {plan.register.fits.source}"
-        if plan.register.fits.by_type
+        if plan.register.fits.by_type and not plan.register.is_from_log
         else ""
     )
     subtitle = (
-        f"{counted(len(table), 'asset')} from {table.source}{fitted}. "
+        f"{counted(plan.assets_in(), 'asset')} from {table.source}{fitted}. "
         f"Costs are long-run averages, {plan.rate_unit()}."
     )
     panel = book.sheet("Summary", _WIDTHS, book.title, subtitle, landscape=False).panel()
-    for section in (_headline, _decisions, _savers, _attention, _fits, _notes, _approval):
+    for section in (
+        _headline,
+        _due,
+        _decisions,
+        _savers,
+        _attention,
+        _fits,
+        _backtest,
+        _notes,
+        _approval,
+    ):
         top = panel.row
         section(panel, plan)
         if panel.row > top:
@@ -61,24 +71,56 @@ def _headline(panel: Panel, plan: Plan) -> None:
     if not plan.costs.is_costed.any():
         return
     panel.take()
-    costs, periods = plan.costs, plan.periods_per_year
-    unit = plan.rate_unit("year" if periods else "")
+    costs, unit = plan.costs, plan.rate_unit()
     totals = {
-        "Run to failure": costs.total_run_to_failure,
+        "Baseline": costs.total_baseline,
         "This plan": costs.total,
         "Saving": costs.total_saving,
     }
-    tiles = [Result(name, total * (periods or 1), note=unit) for name, total in totals.items()]
+    tiles = [Result(name, total, note=unit) for name, total in totals.items()]
     share = _costs(costs)[-1]
     panel.tiles([*tiles, Result("Share saved", share, style.PERCENT)], (2, 2, 2, 2))
+
+
+def _due(panel: Panel, plan: Plan) -> None:
+    if not (schedule := plan.schedule):
+        return
+    panel.heading("What is due first")
+    panel.text(plan.findings[0])
+    costs = schedule.deferral_cost * plan.register.quantity
+    rows: list[list[Content]] = [
+        [_name(plan, at), schedule.actions[at], plan.situation.current_age.item(at),
+         None if math.isnan(costs[at]) else costs.item(at)]
+        for at in plan.order[:LISTED]
+        if schedule.due_in[at] < math.inf
+    ]  # fmt: skip
+    words = [Column(header, style.GENERAL, _WORDS, span=2) for header in ("Asset", "What to do")]
+    age = Column(f"Age, {Unit(time=plan.time_unit)}", span=2)
+    if rows:
+        _table(
+            panel,
+            [*words, age, Column(f"Cost of waiting {schedule.delay_days:g} days", span=2)],
+            rows,
+        )
+
+
+def _backtest(panel: Panel, plan: Plan) -> None:
+    if not plan.backtests:
+        return
+    panel.heading("Would the fits have foreseen the failures?")
+    panel.text(plan.backtests.sentence)
+    if tests := plan.backtests.by_type[:LISTED]:
+        counts = (Column(header, style.WHOLE) for header in ("Low", "High", "Seen"))
+        columns = [Column("Type", style.GENERAL, _WORDS, span=4), Column("Predicted"), *counts]
+        _table(panel, columns, [[_short(t.name), t.expected, *t.range, t.seen] for t in tests])
 
 
 def _decisions(panel: Panel, plan: Plan) -> None:
     rows: list[list[Content]] = []
     for name, statuses in _GROUPS.items():
         if chosen := plan.answers.rows_with(statuses):
-            rows.append([name, len(chosen), *_costs(plan.costs.among(chosen))])
-    rows.append(["All assets", len(plan.register.table), *_costs(plan.costs)])
+            rows.append([name, plan.assets_in(chosen), *_costs(plan.costs.among(chosen))])
+    rows.append(["All assets", plan.assets_in(), *_costs(plan.costs)])
     panel.heading(f"Cost by recommendation, {plan.rate_unit()}")
     first = Column("Recommendation", style.GENERAL, style.LABEL, span=3)
     table = panel.table([first, Column("Assets", style.WHOLE), *_COST_COLUMNS], rows)
@@ -90,7 +132,7 @@ def _decisions(panel: Panel, plan: Plan) -> None:
 def _costs(costs: FleetCosts) -> list[Content]:
     if not costs.is_costed.any():
         return [None] * len(_COST_COLUMNS)
-    baseline, saving = costs.total_run_to_failure, costs.total_saving
+    baseline, saving = costs.total_baseline, costs.total_saving
     return [baseline, costs.total, saving, saving / baseline if 0 < baseline < math.inf else None]
 
 
@@ -104,7 +146,7 @@ def _savers(panel: Panel, plan: Plan) -> None:
     table = _table(panel, [*words, *_COST_COLUMNS], rows)
     panel.take()
     bars = [
-        Series("Run to failure", table[0], table[2], colour=style.SILVER),
+        Series("Baseline", table[0], table[2], colour=style.SILVER),
         Series("This plan", table[0], table[3], colour=style.BLUE),
     ]
     title = "Cost with and without the plan"
@@ -130,7 +172,7 @@ def _decision(plan: Plan, row: int) -> str:
             "never" if value == math.inf else f"{value:,.0f}" if value % 1 == 0 else amount(value)
         )
 
-    policy, time = plan.register.policies[row], plan.register.unit.time
+    policy, time = plan.register.policies[row], plan.time_unit
     if policy == "age":
         return f"Replace at age {spelt('age')} {Unit(time=time)}".strip()
     labels = plan.answers.decisions_of(row)
@@ -187,7 +229,7 @@ def _fits(panel: Panel, plan: Plan) -> None:
 
 
 def _notes(panel: Panel, plan: Plan) -> None:
-    notes = ["Each row of the register counts as one asset.", *plan.notes]
+    notes = [f"The baseline is {plan.baseline}.", *plan.notes]
     if unmatched := int(plan.costs.lacks_baseline.sum()):
         notes.append(
             f"For {counted(unmatched, 'asset')}, never acting has no finite cost; "

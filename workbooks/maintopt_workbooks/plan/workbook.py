@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
+from maintopt_core.cells.areas import LAST_ROW
 from maintopt_core.formulas.fitting.groups import Fits
 from maintopt_core.formulas.planning.labels import TEXT_LABELS
 from maintopt_core.formulas.planning.recommendation import DETAILS
@@ -24,7 +26,11 @@ _WIDE_TEXT = 110
 # What a spreadsheet shows again exactly as it was typed: no leading or trailing zero is lost.
 _SHOWN_AS_TYPED = re.compile(r"|0|-?(?=.{1,11}$)(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?")
 _BARE_NUMBER = re.compile(r"(?!0[0-9])[-0-9.,' \u00a0eE+]+")
-_SHARES = {"saving": style.PERCENT, "availability": style.decimals(3, percent=True)}
+_SHARES = {
+    "saving": style.PERCENT,
+    "baseline_saving": style.PERCENT,
+    "availability": style.decimals(3, percent=True),
+}
 _COUNTS = ("n", "m", "max_failures", "failures", "suspensions")
 
 
@@ -34,6 +40,7 @@ def write_workbook(plan: Plan, file: BinaryIO) -> None:
     sheets = [_plan_sheet(book, plan)]
     if plan.register.fits.by_type:
         sheets.append(fits_sheet(book, plan.register.fits))
+    sheets += log_sheets(book, plan.register.fits)
     write_book(file, with_chart_points(book.to_bytes()), sheets)
 
 
@@ -47,7 +54,11 @@ def _plan_sheet(book: Book, plan: Plan) -> LongSheet:
     own = [LongColumn(each.header, _own_cells(plan, at)) for at, each in enumerate(table.columns)]
     results = [_result(label, plan.headers[label], cells) for label, cells in plan.outputs.items()]
     main = next(at for at, label in enumerate(plan.outputs) if label in (*DETAILS, "reason"))
-    sheet = LongSheet(book, "Plan", own + results, printed=len(own) + main)
+    columns = own + results
+    if plan.schedule:
+        order = plan.order
+        columns = [replace(each, cells=_in_order(each.cells, order)) for each in columns]
+    sheet = LongSheet(book, "Plan", columns, printed=len(own) + main)
     for statuses, colours in (
         ((Status.OPTIMAL,), style.GOOD),
         ((Status.AT_LIMIT,), style.CAUTION),
@@ -56,6 +67,20 @@ def _plan_sheet(book: Book, plan: Plan) -> LongSheet:
         tests = ",".join(f'{{cell}}="{status}"' for status in statuses)
         sheet.canvas.highlight(sheet.body(len(own)), f"OR({tests})", colours)
     return sheet
+
+
+def _in_order(cells: Cells, order: Sequence[int]) -> Cells:
+    return cells[order] if isinstance(cells, np.ndarray) else [cells[at] for at in order]
+
+
+def log_sheets(book: Book, fits: Fits) -> list[LongSheet]:
+    """What became of each row of a log, if a sheet can hold them."""
+    if fits.log is None or fits.log.orders.table.row_numbers[-1] >= LAST_ROW:
+        return []
+    rows, outcomes, reasons = zip(*fits.log.account(), strict=True)
+    cells: dict[str, Cells] = {"row": np.array(rows, float), "outcome": outcomes, "why": reasons}
+    columns = [LongColumn(name, each, widest=_WIDE_TEXT) for name, each in cells.items()]
+    return [LongSheet(book, "Log rows", columns, printed=3)]
 
 
 def _own_cells(plan: Plan, place: int) -> Sequence[Entry]:

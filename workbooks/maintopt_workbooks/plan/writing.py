@@ -1,6 +1,10 @@
 """Writes a plan as CSV or as a workbook."""
 
+import os
+import re
+import zlib
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from maintopt_core.formulas.planning.result import Plan
 from maintopt_core.outcomes import InputError
@@ -11,6 +15,12 @@ from maintopt_workbooks.tables.csv_writer import csv_parts
 SUFFIXES = (".xlsx", ".csv")
 MAX_SHEET_ROWS = 1_048_575
 MAX_SHEET_CELLS = 15_000_000  # keeps the sheet's XML below the 2 GB that a plain zip entry holds
+_HEAD = 100_000
+_OUR_PROPERTIES = (
+    b">Maintenance plan<",
+    b">maintopt<",
+    b">2026-01-01T00:00:00Z</dcterms:modified>",
+)
 
 
 def check_room(table: Table, path: Path) -> None:
@@ -21,6 +31,23 @@ def check_room(table: Table, path: Path) -> None:
             f"A plan workbook holds a register of up to {MAX_SHEET_ROWS:,} rows and "
             f"{MAX_SHEET_CELLS:,} cells; end --out with .csv."
         )
+
+
+def may_replace(path: Path) -> bool:
+    """Whether nothing is lost: there is no such file, it is empty, or it is a plan of ours."""
+    try:
+        if not os.path.isfile(path) or not path.stat().st_size:  # noqa: PTH113
+            return True
+        if path.suffix.lower() == ".csv":
+            with path.open(encoding="utf-8-sig", errors="replace") as file:
+                header = re.split(r"[,;\r\n]+(?:plan_)*", "," + file.read(_HEAD))
+            return {"status", "cost_rate", "run_to_failure_rate", "saving", "reason"} <= set(header)
+        with ZipFile(path) as archive, archive.open("docProps/core.xml") as part:
+            properties = part.read(_HEAD)
+        # Any program that saves the workbook again, with the user's changes, stamps its own time.
+        return all(mark in properties for mark in _OUR_PROPERTIES)
+    except (OSError, KeyError, BadZipFile, zlib.error, NotImplementedError, RuntimeError):
+        return False
 
 
 def write_plan(plan: Plan, path: Path, semicolons: bool = False) -> None:

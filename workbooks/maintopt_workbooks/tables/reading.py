@@ -111,7 +111,8 @@ def _choose_sheet(book: _Book, source: Source, wanted: Wanted) -> Sheet:
         sheets = [book.sheet(name) for name in names]
     found = [(sheet, find_header(sheet.rows, wanted)) for sheet in sheets]
     filled = [(sheet, header) for sheet, header in found if header.row < len(sheet.rows)]
-    likely = [pair for pair in filled if wanted.suffices(pair[1].labels)] or filled
+    best = max((wanted.suffices(header.labels) for _, header in filled), default=0)
+    likely = [pair for pair in filled if wanted.suffices(pair[1].labels) == best]
     if len(likely) > 1:
         listed = ", ".join(quoted(sheet.name) for sheet, _ in likely[:4])
         raise InputError(

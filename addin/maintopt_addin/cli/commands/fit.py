@@ -23,7 +23,7 @@ _COUNTS = ("failures", "suspensions")
 
 
 def command(
-    data: Annotated[Path, typer.Argument(help="The records: CSV, xlsx, xlsm, xls or ods.")],
+    data: Annotated[Path, typer.Argument(help="Records or a log: CSV, xlsx, xlsm, xls or ods.")],
     family: shared.Family = None,
     options: shared.FitOptions = None,
     by: Annotated[
@@ -37,6 +37,7 @@ def command(
     """Fit a lifetime to failure records, with units still running counted.
 
     The records have a column age (or dates, installed and removed) and a column status.
+    A log of work orders, with unit, date and work, will do too.
 
     Example: maintopt fit workbooks/samples/records.csv --by type
     """
@@ -51,6 +52,7 @@ def command(
         fits, by = Fits(by_type={"": TypeFit("", error, str(error))}), None
     for note in fits.notes:
         shared.warn(f"Note: {note}")
+    shared.list_problems(fits.problems)
     each_fit = fits.by_type.values()
     if as_json:
         outputs = {fit.name: _outputs(fit) for fit in each_fit}
@@ -61,7 +63,7 @@ def command(
         elif not as_json:
             confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
             _describe(fit, confidence, with_ranking=chosen is None)
-    if not all(fit.lifetime for fit in each_fit):
+    if fits.problems or not all(fit.lifetime for fit in each_fit):
         raise typer.Exit(ExitStatus.PROBLEMS)
 
 

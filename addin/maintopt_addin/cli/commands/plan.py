@@ -1,8 +1,8 @@
-"""`maintopt plan`: one recommendation for each row of an asset register."""
+"""`maintopt plan`: one recommendation for each asset of a register or a log of work orders."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -15,33 +15,39 @@ from maintopt_addin.cli.workers import default_workers
 from maintopt_core.formulas.planning.asset import Asset, Key
 from maintopt_core.formulas.planning.headings import Choices, read_key
 from maintopt_core.formulas.planning.labels import LABELS
-from maintopt_core.formulas.planning.planning import (
-    load_register,
-    make_plan,
-    read_plan_options,
-    type_headers,
-)
+from maintopt_core.formulas.planning.loading import load_register, type_headers, wanted_assets
+from maintopt_core.formulas.planning.options import NothingToFit, read_plan_options
+from maintopt_core.formulas.planning.planning import make_plan
 from maintopt_core.formulas.planning.recommendation import Recommendation
-from maintopt_core.formulas.planning.register import wanted_register
 from maintopt_core.formulas.planning.result import Plan
 from maintopt_core.outcomes import MaintoptError, Status, quoted, suggest
 from maintopt_core.spelling import counted
 from maintopt_core.tables.records import wanted_records
-from maintopt_workbooks.plan.writing import SUFFIXES, check_room, write_plan
+from maintopt_workbooks.plan.writing import SUFFIXES, check_room, may_replace, write_plan
 from maintopt_workbooks.tables.reading import Source, read_sheet
-
-MAX_LISTED_ROWS = 1_000  # the plan itself has every reason
 
 
 def command(
-    assets: Annotated[Path, typer.Argument(help="The register: CSV, xlsx, xlsm, xls or ods.")],
+    assets: Annotated[
+        Path, typer.Argument(help="A register or a log: CSV, xlsx, xlsm, xls or ods.")
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The plan to write: .xlsx or .csv.")],
     records: Annotated[
         Path | None,
-        typer.Option(metavar="DATA", help="Failure records, to fit a lifetime to each type."),
+        typer.Option(
+            metavar="DATA", help="Failure records or a log, to fit a lifetime to each type."
+        ),
     ] = None,
     family: shared.Family = None,
-    options: shared.FitOptions = None,
+    options: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT", help='Such as "as_of=2025-12-31; failure_cost=5000; delay=30".'
+        ),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace --out even if it is not an earlier plan.")
+    ] = False,
     jobs: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Processes for slow rows. Left out: one per core."),
@@ -64,19 +70,25 @@ def command(
     encoding: shared.Encoding = None,
     decimal: shared.Decimal = None,
 ) -> None:
-    """Plan every asset in a register, and cost the plan against running to failure.
+    """Plan every asset in a register or a log of work orders, against what is done today.
 
-    Columns: lifetime (or shape and scale, or type with --records), preventive_cost, failure_cost.
+    A log has the columns unit, date and work, and perhaps part, cost and meter.
 
-    A column policy (default age, or redundancy) and that policy's other inputs are optional.
+    A register has lifetime (or shape and scale, or type with --records), preventive_cost and
+    failure_cost. With current_age or installed, the plan has dates.
 
     Example: maintopt plan assets.csv --records records.csv --out plan.xlsx
     """
     inputs = [assets, records] if records else [assets]
-    shared.check_call(inputs, encoding, family, options)
+    shared.check_call(inputs, encoding, family, None)
     _check_out(out, inputs, semicolons)
-    if not records and (family or options or records_sheet):
-        _refuse("--family, --options and --records-sheet say how to fit; add --records.")
+    if not (force or may_replace(out)):
+        _refuse(
+            f"{quoted(out.name)} exists, and is not a plan as maintopt wrote it; choose another "
+            "name, or give --force to replace it."
+        )
+    if records_sheet and not records:
+        _refuse("--records-sheet names a sheet of the records; add --records.")
     choices = Choices(_named_columns(column or ()), keep or ())
     with console.failing_plainly(console.ExitStatus.WRONG_CALL):
         settings = read_plan_options([[options], [family and f"family={family}"]], "--options")
@@ -86,15 +98,19 @@ def command(
         return console.with_progress(answers, len(rows), "Assets")
 
     try:
-        cells = read_sheet(Source(assets, sheet, encoding, decimal), wanted_register(choices))
+        cells = read_sheet(
+            Source(assets, sheet, encoding, decimal), wanted_assets(choices, settings)
+        )
         history = None
         if records:
             source = Source(records, records_sheet, encoding, decimal, "--records-sheet")
             history = read_sheet(source, wanted_records(settings, type_headers(choices)))
         register = load_register(cells, history, settings, choices)
         check_room(register.table, out)
-        plan = make_plan(register, solve)
+        plan = make_plan(register, settings, date.today(), solve)
         write_plan(plan, out, semicolons)
+    except NothingToFit as error:
+        _refuse(str(error))
     except MaintoptError as error:
         console.fail(shared.for_a_command(str(error)))
     _report(plan, out)
@@ -130,17 +146,14 @@ def _named_columns(pairs: Sequence[str]) -> dict[Key, str]:
 
 
 def _report(plan: Plan, out: Path) -> None:
-    table, answers = plan.register.table, plan.answers
     for note in plan.notes:
         shared.warn(f"Note: {note}")
-    for problem in plan.problems[:MAX_LISTED_ROWS]:
-        shared.warn(problem)
-    if (unlisted := len(plan.problems) - MAX_LISTED_ROWS) > 0:
-        console.warn(f"And {counted(unlisted, 'more row')}; see the plan.")
-    counts = Counter(answers.status.tolist())
+    shared.list_problems(plan.problems)
+    counts = {status: plan.assets_in(plan.answers.status == status.value) for status in Status}
     tally = ", ".join(f"{counts[status]:,} {status}" for status in Status if counts[status])
-    console.say(f"Wrote {out}: {counted(len(table), 'asset')} ({tally}).")
+    console.say(f"Wrote {out}: {counted(plan.assets_in(), 'asset')} ({tally}).")
     console.note_if_open(out)
-    console.say(plan.headline)
+    for sentence in (plan.headline, *plan.findings):
+        console.say(sentence)
     if plan.problems:
         raise typer.Exit(console.ExitStatus.PROBLEMS)
