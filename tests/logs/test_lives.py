@@ -256,7 +256,7 @@ def test_a_simulated_log_gives_its_lifetime_back(part):
 
 @pytest.mark.parametrize(("change", "word"), [(0.9, "shorter"), (1.1, "longer")])
 def test_lives_that_change_get_a_warning(change, word):
-    log = [HEADER, *orders(8, single(2.5, 400), yearly_change=change)]
+    log = [HEADER, *orders(20, single(2.5, 400), yearly_change=change)]
     assert f"getting {word}" in call("FIT_LIFETIME", log, "", "", "reason")
     assert "trend" in call("LIFE_DATA", log, "", "reason")
     assert "trend" in call(

@@ -6,6 +6,7 @@ import numpy as np
 
 from maintopt_core.cells.declaration import Argument, worksheet_function
 from maintopt_core.cells.labelled import NO_LABELS, Labelled, LabelReader
+from maintopt_core.cells.readers import read_cell
 from maintopt_core.cells.reports import Output, Outputs, Report, Scalar, attempt
 from maintopt_core.cells.values import Value
 from maintopt_core.outcomes import InputError, Status
@@ -29,6 +30,10 @@ OUTPUTS = Outputs(
 )
 
 
+def _read_range(value: Value, name: str) -> Value:
+    return value if isinstance(value, list) else read_cell(value, name)
+
+
 @worksheet_function(
     "From records",
     '=FIT_LIFETIME(LIFE_DATA({"unit","date","work";"P1","2024-01-10","installed";'
@@ -42,7 +47,7 @@ def life_data(
         Argument(
             "Work orders, under headers such as unit, date and work, and perhaps part, meter and "
             "order_status.",
-            lambda value, _: value,
+            _read_range,
         ),
     ],
     options: Annotated[
