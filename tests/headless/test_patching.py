@@ -11,7 +11,7 @@ from openpyxl.styles import Font
 
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless import recalculate
-from maintopt_workbooks.headless.xlsx import package
+from maintopt_workbooks.xlsx import package
 from tests.archives import saved, unzipped, zipped
 from tests.headless.books import (
     MAIN,

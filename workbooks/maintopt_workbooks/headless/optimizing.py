@@ -9,7 +9,7 @@ from maintopt_core.formulas.optimize.calls import calls_in
 from maintopt_core.outcomes import MaintoptError
 from maintopt_workbooks.headless.file_book import FileBook
 from maintopt_workbooks.headless.recalculation import Problem, Recalculated, finish
-from maintopt_workbooks.headless.xlsx.document import Document
+from maintopt_workbooks.xlsx.document import Document
 
 MAX_ROUNDS = 10  # a sheet is pressed again if another sheet's decisions have changed its cost
 

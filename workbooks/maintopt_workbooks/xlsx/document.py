@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.model import Changes, Table, Workbook
-from maintopt_workbooks.headless.xlsx.charts import ChangedPoints, patch_chart
-from maintopt_workbooks.headless.xlsx.markup import Node, damaged, decode_text, is_true, scan
-from maintopt_workbooks.headless.xlsx.package import Package
-from maintopt_workbooks.headless.xlsx.sheet_patcher import patch_sheet
-from maintopt_workbooks.headless.xlsx.sheet_reader import MAX_CELLS, Layout, SheetReader
+from maintopt_workbooks.xlsx.charts import ChangedPoints, patch_chart
+from maintopt_workbooks.xlsx.markup import Node, damaged, decode_text, is_true, scan
+from maintopt_workbooks.xlsx.package import Package
+from maintopt_workbooks.xlsx.sheet_patcher import patch_sheet
+from maintopt_workbooks.xlsx.sheet_reader import MAX_CELLS, Layout, SheetReader
 
 
 class Document:
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._package = Package(data)
-        self._layouts: dict[str, Layout] = {}
+        self.layouts: dict[str, Layout] = {}
         part, root = self._find_workbook()
         self._relationships = self._package.relationships(part)
         if any(node.get("fullPrecision") in ("0", "false") for node in root.find_all("calcPr")):
@@ -32,7 +32,7 @@ class Document:
     def patched(self, changes: Mapping[str, Changes], changed_points: ChangedPoints) -> bytes:
         """The very same bytes if there is nothing to change."""
         parts = {
-            self._layouts[name].part: patch_sheet(self._layouts[name], each)
+            self.layouts[name].part: patch_sheet(self.layouts[name], each)
             for name, each in changes.items()
             if each.values
         }
@@ -65,11 +65,11 @@ class Document:
                 if link is None and node.get("id"):
                     raise damaged("a sheet is missing", name)
                 continue
-            parts = (layout.part for layout in self._layouts.values())
+            parts = (layout.part for layout in self.layouts.values())
             if name.casefold() in self.workbook.sheets or link.target in parts:
                 raise damaged("a sheet is listed twice", name)
             reader = SheetReader(name, strings, self.workbook.date1904, room)
-            self._layouts[name] = reader.read(self._package.xml(link.target), link.target)
+            self.layouts[name] = reader.read(self._package.xml(link.target), link.target)
             self.workbook.sheets[name.casefold()], room = reader.sheet, reader.room
             for part in self._package.related(link.target, "table"):
                 self._read_table(part, name)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from maintopt_core.cells.values import Cell, CellError
-from maintopt_workbooks.headless.xlsx.markup import (
+from maintopt_workbooks.xlsx.markup import (
     Edit,
     Node,
     Tag,

@@ -10,7 +10,7 @@ from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.dates import to_serial
 from maintopt_workbooks.headless.model import Formula, Kind, Position, Sheet
-from maintopt_workbooks.headless.xlsx.markup import decode_text, is_true, scan
+from maintopt_workbooks.xlsx.markup import decode_text, is_true, scan
 
 MAX_CELLS = 5_000_000  # in a whole workbook, counting every cell of an array formula
 

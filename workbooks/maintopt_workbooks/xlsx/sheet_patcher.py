@@ -8,7 +8,7 @@ from maintopt_core.cells.areas import Area, column_letters
 from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.headless.addresses import area_at
 from maintopt_workbooks.headless.model import Changes, Position
-from maintopt_workbooks.headless.xlsx.markup import (
+from maintopt_workbooks.xlsx.markup import (
     Edit,
     Tag,
     apply_edits,
@@ -16,7 +16,7 @@ from maintopt_workbooks.headless.xlsx.markup import (
     encode_number,
     encode_text,
 )
-from maintopt_workbooks.headless.xlsx.sheet_reader import Layout
+from maintopt_workbooks.xlsx.sheet_reader import Layout
 
 _KEEP_SPACES = b' xml:space="preserve"'
 

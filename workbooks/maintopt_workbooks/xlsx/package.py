@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from urllib.parse import unquote
 
 from maintopt_workbooks.files import MEGABYTE, FileError, check_unpacked_size
-from maintopt_workbooks.headless.xlsx.markup import Node, as_utf8, damaged, read_tree
+from maintopt_workbooks.xlsx.markup import Node, as_utf8, damaged, read_tree
 
 MAX_UNPACKED_BYTES = 400 * MEGABYTE
 
