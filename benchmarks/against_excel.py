@@ -20,7 +20,7 @@ from zipfile import ZipFile
 from maintopt_core.cells.areas import Place
 from maintopt_core.cells.values import Cell
 from maintopt_workbooks.headless import recalculate
-from maintopt_workbooks.headless.model import positions
+from maintopt_workbooks.xlsx.model import positions
 from maintopt_workbooks.xlsx.document import Document
 
 _VOLATILE = re.compile(r"\b(?:NOW|TODAY|RAND[A-Z]*)\(")

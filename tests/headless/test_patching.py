@@ -11,7 +11,7 @@ from openpyxl.styles import Font
 
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless import recalculate
-from maintopt_workbooks.xlsx import package
+from maintopt_workbooks.xlsx import document
 from tests.archives import saved, unzipped, zipped
 from tests.headless.books import (
     MAIN,
@@ -131,6 +131,6 @@ def test_a_broken_file_is_refused(kind):
 
 
 def test_a_file_that_unpacks_too_far_is_refused(monkeypatch):
-    monkeypatch.setattr(package, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(document, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(FileError, match="unpacks to over 1 MB"):
         recalculate(zipped(unzipped(build({})) | {"padding": bytes(2**20)}))

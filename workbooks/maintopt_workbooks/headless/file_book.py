@@ -10,7 +10,7 @@ from maintopt_core.outcomes import InputError, quoted
 from maintopt_workbooks.headless.engine.calculation import Calculation, calculate
 from maintopt_workbooks.headless.engine.syntax import parse, shifted
 from maintopt_workbooks.headless.engine.values import UncomputableError, to_cells
-from maintopt_workbooks.headless.model import Kind, Sheet, Workbook
+from maintopt_workbooks.xlsx.model import Kind, Sheet, Workbook
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.sheet_state import Cells
 from maintopt_workbooks.headless.engine.syntax import UnreadableFormulaError, parse
 from maintopt_workbooks.headless.engine.values import Fault, UncomputableError, as_array, to_cells
-from maintopt_workbooks.headless.model import Sheet, Workbook
+from maintopt_workbooks.xlsx.model import Sheet, Workbook
 
 _PLACE = Place("formula", 1, 1)
 

@@ -7,16 +7,19 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from maintopt_core.cells.values import error_named
-from maintopt_core.tables.entries import Entry, Percent, Uncomputed
+from maintopt_core.tables.entries import Duration, Entry, Percent, Uncomputed
 from maintopt_core.tables.layout import Sheet
-from maintopt_workbooks.tables.sheet import check_size, fill_merged
+from maintopt_workbooks.tables.sheet import MAX_COLUMNS, check_size, fill_merged
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"
     for part in ("office", "style", "table", "text")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_WRAPS = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}truncate-on-overflow"
+_FORMAT = f"{_STYLE}data-style-name"
 _LEADING_ZEROS = re.compile(r"0[0-9]+")
+_TIME = re.compile(r"(-?)PT([0-9]+)H([0-9]+)M([0-9.]+)S")
 _MOST_SPACES = 1_000
 
 
@@ -25,7 +28,8 @@ class OdsBook:
         self.is_visible: dict[str, bool] = {}
         self._sheets: dict[str, Sheet] = {}
         hidden_styles = set()
-        builder = _SheetBuilder()
+        elapsed: set[str | None] = set()  # formats such as [h]:mm, and the styles that use them
+        builder = _SheetBuilder(elapsed)
         with ZipFile(io.BytesIO(data)).open("content.xml") as content:
             for _, element in iterparse(content):
                 if element.tag == f"{_TABLE}table-row":
@@ -34,7 +38,13 @@ class OdsBook:
                 elif element.tag == f"{_TABLE}table":
                     name = element.get(f"{_TABLE}name", "")
                     self.is_visible[name] = element.get(f"{_TABLE}style-name") not in hidden_styles
-                    self._sheets[name], builder = builder.sheet(name), _SheetBuilder()
+                    self._sheets[name], builder = builder.sheet(name), _SheetBuilder(elapsed)
+                elif element.tag == f"{_TABLE}table-column":
+                    repeats = min(_count(element, "number-columns-repeated"), MAX_COLUMNS)
+                    builder.styles += [element.get(f"{_TABLE}default-cell-style-name")] * repeats
+                    del builder.styles[MAX_COLUMNS:]
+                elif element.get(_WRAPS) == "false" or element.get(_FORMAT) in elapsed:
+                    elapsed.add(element.get(f"{_STYLE}name", ""))
                 elif element.tag == f"{_STYLE}style" and any(
                     part.get(f"{_TABLE}display") == "false" for part in element
                 ):
@@ -47,7 +57,10 @@ class OdsBook:
 class _SheetBuilder:
     """Empty rows and cells repeat to the edge of the sheet, so they are added only when needed."""
 
-    def __init__(self) -> None:
+    def __init__(self, elapsed: set[str | None]) -> None:
+        self.styles: list[str | None] = []
+        """Of each column."""
+        self._elapsed = elapsed
         self._rows: list[list[Entry]] = []
         self._merged: list[tuple[int, int, int]] = []
         self._height = self._width = 0
@@ -57,6 +70,11 @@ class _SheetBuilder:
         column = 0
         for cell in row:
             entry, repeats = _entry(cell), _count(cell, "number-columns-repeated")
+            if time := _TIME.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
+                of_column = self.styles[column] if column < len(self.styles) else None
+                if cell.get(f"{_TABLE}style-name", of_column) in self._elapsed:
+                    hours = int(time[2]) + int(time[3]) / 60 + float(time[4]) / 3600
+                    entry = Duration(-hours if time[1] else hours)
             if entry != "":
                 check_size(1, column + repeats)
                 cells += [""] * (column - len(cells)) + [entry] * repeats

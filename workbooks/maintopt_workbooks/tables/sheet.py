@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from maintopt_core.cells.areas import LAST_COLUMN
 from maintopt_core.outcomes import InputError
@@ -24,6 +25,7 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
+@lru_cache
 def changes_meaning(number_format: str) -> bool:
     """Whether a number in this format is a code with leading zeros, or a percentage."""
     is_percentage = "%" in _FORMAT_LITERALS.sub("", number_format)

@@ -1,13 +1,16 @@
 """Reads the binary workbooks of Excel 97-2003."""
 
 import io
+import re
 
 import xlrd  # type: ignore[import-untyped]
 
 from maintopt_core.cells.values import error_named
-from maintopt_core.tables.entries import Entry
+from maintopt_core.tables.entries import Duration, Entry
 from maintopt_core.tables.layout import Sheet
 from maintopt_workbooks.tables.sheet import as_shown, changes_meaning, fill_merged
+
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
 
 
 class XlsBook:
@@ -17,12 +20,8 @@ class XlsBook:
         )
         self.is_visible = {each.name: not each.visibility for each in self._book.sheets()}
         known = self._book.format_map
-        self._formats = {
-            number: known[style.format_key].format_str
-            for number, style in enumerate(self._book.xf_list)
-            if style.format_key in known
-            and changes_meaning(known[style.format_key].format_str or "")
-        }
+        codes = (known.get(style.format_key) for style in self._book.xf_list)
+        self._formats = [(code and code.format_str) or "" for code in codes]
 
     def sheet(self, name: str) -> Sheet:
         source = self._book.sheet_by_name(name)
@@ -32,12 +31,15 @@ class XlsBook:
 
     def _entry(self, cell: xlrd.sheet.Cell) -> Entry:
         entry: Entry = cell.value
+        code = self._formats[cell.xf_index] if cell.xf_index < len(self._formats) else ""
         if cell.ctype == xlrd.XL_CELL_ERROR:
             entry = error_named(xlrd.error_text_from_code.get(cell.value, ""))
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             entry = bool(cell.value)
+        elif isinstance(entry, float) and _ELAPSED.search(code):
+            entry = Duration(round(entry * 24, 9))
         elif cell.ctype == xlrd.XL_CELL_DATE:
             entry = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
-        elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in self._formats:
-            entry = as_shown(cell.value, self._formats[cell.xf_index])
+        elif cell.ctype == xlrd.XL_CELL_NUMBER and changes_meaning(code):
+            entry = as_shown(cell.value, code)
         return entry

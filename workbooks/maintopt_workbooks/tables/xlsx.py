@@ -1,41 +1,45 @@
-"""Reads xlsx and xlsm. Calamine is fast, but reads errors and uncomputed formulas as empty and
-knows no number formats, so those are looked up in the sheet's XML where it has any."""
+"""A sheet of an xlsx or xlsm file as a grid.
+
+Calamine reads the plain cells, five times as fast as our own reader. Ours reads the rest: errors,
+formulas, and numbers whose format changes their meaning.
+"""
 
 import io
-import posixpath
 import re
-from collections.abc import Iterable, Iterator
-from datetime import date
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, timedelta
 from functools import cached_property
-from xml.etree import ElementTree
-from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from maintopt_core.cells.areas import column_number
-from maintopt_core.cells.values import error_named
-from maintopt_core.tables.entries import Entry, Uncomputed
+from maintopt_core.cells.values import CellError
+from maintopt_core.tables.entries import Duration, Entry, Uncomputed
 from maintopt_core.tables.layout import Sheet
+from maintopt_workbooks.files import MAX_UNPACKED_BYTES
 from maintopt_workbooks.tables.sheet import (
+    MAX_CELLS,
     as_shown,
     changes_meaning,
     check_size,
     fill_merged,
 )
+from maintopt_workbooks.xlsx.document import Document
+from maintopt_workbooks.xlsx.markup import is_true
+from maintopt_workbooks.xlsx.sheet_reader import SheetReader
 
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|f>|f/>|<f |:f """)
 _STYLE = re.compile(rb"""\ss=["']([0-9]+)""")
 _FILLED_COLUMN = re.compile(rb"""r=["']([A-Za-z]+)[0-9]+["'][^>/]*>\s*<[^/]""")
 _FILLED_ROW = re.compile(rb"""r=["'][A-Za-z]+([0-9]+)["'][^>/]*>\s*<[^/]""")
 _UNADDRESSED_CELL = re.compile(rb"<c(?! r=)[\s>/]")
-_REFERENCE = re.compile(r"([A-Za-z]+)([0-9]+)")
 
 
 class XlsxBook:
     def __init__(self, data: bytes, is_computed: bool = False) -> None:
         self._data, self._is_computed = data, is_computed
-        self._archive = ZipFile(io.BytesIO(data))
+        self._document = Document(data, MAX_UNPACKED_BYTES)
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.is_visible = {
             each.name: each.visible == SheetVisibleEnum.Visible
@@ -44,7 +48,7 @@ class XlsxBook:
         }
 
     def sheet(self, name: str) -> Sheet:
-        xml = self._archive.read(self._part_of(name))
+        xml = self._document.package.xml(self._document.sheet_parts[name])
         # Calamine allocates the whole rectangle, and ends the process if it cannot.
         check_size(
             max(map(int, _FILLED_ROW.findall(xml)), default=0),
@@ -57,10 +61,10 @@ class XlsxBook:
             [cell if isinstance(cell, str | float | bool | date) else _other(cell) for cell in row]
             for row in source.to_python(skip_empty_area=False)
         ]
-        formats = self._meaningful_formats()
-        styles = {style.decode() for style in set(_STYLE.findall(xml))} if formats else set()
-        if _ERROR_OR_FORMULA.search(xml) or styles & formats.keys():
-            self._restore(rows, xml, formats)
+        codes = enumerate(self._document.number_formats())
+        formats = {b"%d" % style: code for style, code in codes if changes_meaning(code)}
+        if _ERROR_OR_FORMULA.search(xml) or (formats and formats.keys() & set(_STYLE.findall(xml))):
+            self._restore(rows, _without_plain_cells(xml, formats), formats)
             if any(Uncomputed in map(type, row) for row in rows) and self._computed:
                 return self._computed.sheet(name)
         merged = source.merged_cell_ranges or ()
@@ -76,65 +80,36 @@ class XlsxBook:
         data = None if self._is_computed else fully_recalculated(self._data)
         return XlsxBook(data, is_computed=True) if data else None
 
-    def _restore(self, rows: list[list[Entry]], xml: bytes, formats: dict[str, str]) -> None:
-        formulas: dict[tuple[int, int], Uncomputed] = {}
-        has_results = self._is_computed
-        for row, column, cell in _cells(_without_plain_cells(xml, formats)):
-            parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
-            kind, value = cell.get("t", "n"), parts.get("v")
-            if kind == "e":
-                _put(rows, row, column, error_named(value or ""))
-            elif kind == "n" and value and cell.get("s") in formats:
-                _put(rows, row, column, as_shown(float(value), formats[cell.attrib["s"]]))
-            if "f" in parts and "is" not in parts:
-                formula = Uncomputed(f"={parts['f']}")
-                if value is None or (not value and kind != "str"):
-                    _put(rows, row, column, formula)
-                elif value == "0":
-                    formulas[row, column] = formula
-                else:
-                    has_results = True
+    def _restore(self, rows: list[list[Entry]], xml: bytes, formats: dict[bytes, str]) -> None:
+        reader = SheetReader("", defaultdict(str), date1904=False, room=MAX_CELLS)
+        offsets = reader.read(xml, "").cells
+        values, formulas = reader.sheet.values, reader.sheet.formulas
+        for at, value in values.items():
+            if isinstance(value, CellError):
+                _put(rows, *at, value)
+            elif formats and isinstance(value, float):
+                style = _STYLE.search(xml, offsets[at], xml.index(b">", offsets[at]))
+                if style and style[1] in formats:
+                    _put(rows, *at, as_shown(value, formats[style[1]]))
         # Some libraries store 0 for every formula, and ask the next program to calculate.
-        if not has_results and self._workbook().find("{*}calcPr[@fullCalcOnLoad='1']") is not None:
-            for (row, column), formula in formulas.items():
-                _put(rows, row, column, formula)
-
-    def _workbook(self) -> ElementTree.Element:
-        return self._parsed("xl/workbook.xml")
-
-    def _parsed(self, part: str) -> ElementTree.Element:
-        return ElementTree.fromstring(self._archive.read(part))
-
-    def _part_of(self, name: str) -> str:
-        sheet = next(s for s in self._workbook().iterfind(".//{*}sheet") if s.get("name") == name)
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        links = self._parsed("xl/_rels/workbook.xml.rels")
-        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        return posixpath.normpath(posixpath.join("/xl", target))[1:]
-
-    def _meaningful_formats(self) -> dict[str, str]:
-        """By style number."""
-        if "xl/styles.xml" not in self._archive.namelist():
-            return {}
-        styles = self._parsed("xl/styles.xml")
-        codes = _BUILT_IN_FORMATS | {
-            each.attrib["numFmtId"]: each.get("formatCode", "")
-            for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        }
-        used = (codes.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/*"))
-        return {str(number): code for number, code in enumerate(used) if changes_meaning(code)}
+        is_asked = is_true(self._document.settings.get("fullCalcOnLoad")) and not self._is_computed
+        are_zeros = is_asked and all(repr(values.get(at, 0.0)) == "0.0" for at in formulas)
+        for at, formula in formulas.items():
+            if are_zeros or at not in values:
+                _put(rows, *at, Uncomputed(f"={formula.text}"))
 
 
 def _other(cell: object) -> Entry:
     """A whole number, a time of day or a duration."""
+    if isinstance(cell, timedelta):
+        return Duration(cell / timedelta(hours=1))
     return float(cell) if isinstance(cell, int) else str(cell)
 
 
-def _without_plain_cells(xml: bytes, styles: Iterable[str]) -> bytes:
-    """Drops what Calamine reads rightly, as parsing every cell again takes five times as long."""
+def _without_plain_cells(xml: bytes, styles: Iterable[bytes]) -> bytes:
     if _UNADDRESSED_CELL.search(xml):  # its place follows from its neighbours
         return xml
-    style = "|".join(styles).encode()
+    style = b"|".join(styles)
     return re.sub(
         rb'<c r="\w+"(?: s="(?!(?:' + style + rb')")\d+")?(?: t="(?:s|n|inlineStr)")?'
         rb"(?:/>|><v>[^<]*</v></c>|><is><t>[^<]*</t></is></c>)",
@@ -143,21 +118,8 @@ def _without_plain_cells(xml: bytes, styles: Iterable[str]) -> bytes:
     )
 
 
-def _cells(xml: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
-    """Each cell with its row and column from 0. Both may be left to follow from the order."""
-    row = -1
-    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        if element.tag.endswith("}row"):
-            row, column = int(element.get("r", row + 2)) - 1, -1
-            for cell in element:
-                place = _REFERENCE.fullmatch(cell.get("r", ""))
-                column = column_number(place[1][:8]) - 1 if place else column + 1
-                yield row, column, cell
-            element.clear()
-
-
 def _put(rows: list[list[Entry]], row: int, column: int, entry: Entry) -> None:
-    check_size(row + 1, column + 1)
-    rows.extend([] for _ in range(row + 1 - len(rows)))
-    rows[row].extend([""] * (column + 1 - len(rows[row])))
-    rows[row][column] = entry
+    check_size(row, column)
+    rows.extend([] for _ in range(row - len(rows)))
+    rows[row - 1].extend([""] * (column - len(rows[row - 1])))
+    rows[row - 1][column - 1] = entry

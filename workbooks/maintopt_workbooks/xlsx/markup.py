@@ -95,6 +95,9 @@ class Node:
     def child(self, name: str) -> "Node | None":
         return next((node for node in self.children if node.name == name), None)
 
+    def children_of(self, name: str) -> list["Node"]:
+        return [each for node in self.children if node.name == name for each in node.children]
+
     def find_all(self, *names: str) -> Iterator["Node"]:
         """At any depth, in document order."""
         stack = [self]

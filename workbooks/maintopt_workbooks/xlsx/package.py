@@ -8,10 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-from maintopt_workbooks.files import MEGABYTE, FileError, check_unpacked_size
+from maintopt_workbooks.files import FileError, check_unpacked_size
 from maintopt_workbooks.xlsx.markup import Node, as_utf8, damaged, read_tree
-
-MAX_UNPACKED_BYTES = 400 * MEGABYTE
 
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
@@ -25,13 +23,13 @@ class Relationship:
 
 
 class Package:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, limit: int) -> None:
         if data.startswith(_COMPOUND_FILE):
             raise FileError(
                 "The file has a password, or is in the old .xls format; "
                 "save it as .xlsx without a password."
             )
-        check_unpacked_size(data, MAX_UNPACKED_BYTES)
+        check_unpacked_size(data, limit)
         try:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 self._entries = [(info, _unpack(archive, info)) for info in archive.infolist()]

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from maintopt_core.cells.areas import Area, column_letters
 from maintopt_core.cells.values import Cell, CellError
-from maintopt_workbooks.headless.addresses import area_at
-from maintopt_workbooks.headless.model import Changes, Position
+from maintopt_workbooks.xlsx.addresses import area_at
+from maintopt_workbooks.xlsx.model import Changes, Position
 from maintopt_workbooks.xlsx.markup import (
     Edit,
     Tag,

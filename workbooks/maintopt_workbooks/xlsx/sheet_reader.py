@@ -1,15 +1,16 @@
 """Reads a sheet's cells, and notes where each stands in the XML."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, column_number
 from maintopt_core.cells.values import Cell, CellError, error_named
 from maintopt_workbooks.files import FileError
-from maintopt_workbooks.headless.addresses import area_at
-from maintopt_workbooks.headless.dates import to_serial
-from maintopt_workbooks.headless.model import Formula, Kind, Position, Sheet
+from maintopt_workbooks.xlsx.addresses import area_at
+from maintopt_workbooks.xlsx.dates import to_serial
+from maintopt_workbooks.xlsx.model import Formula, Kind, Position, Sheet
 from maintopt_workbooks.xlsx.markup import decode_text, is_true, scan
 
 MAX_CELLS = 5_000_000  # in a whole workbook, counting every cell of an array formula
@@ -30,7 +31,7 @@ class Layout:
 
 
 class SheetReader:
-    def __init__(self, name: str, strings: list[str], date1904: bool, room: int) -> None:
+    def __init__(self, name: str, strings: Mapping[int, str], date1904: bool, room: int) -> None:
         self.sheet = Sheet(name)
         self.room = room
         """How many more cells the workbook may have."""

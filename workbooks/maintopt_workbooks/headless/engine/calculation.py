@@ -25,7 +25,7 @@ from maintopt_workbooks.headless.engine.values import (
     first,
     stretched,
 )
-from maintopt_workbooks.headless.model import (
+from maintopt_workbooks.xlsx.model import (
     Kind,
     Position,
     Workbook,

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
 
 from maintopt_core.cells.areas import Area
-from maintopt_workbooks.headless.model import Position
+from maintopt_workbooks.xlsx.model import Position
 
 
 class CellIndex:

@@ -24,7 +24,7 @@ from maintopt_workbooks.headless.engine.values import (
     finite,
     first,
 )
-from maintopt_workbooks.headless.model import Position, overlap
+from maintopt_workbooks.xlsx.model import Position, overlap
 
 Call = Callable[["Scope", str, Sequence[Node]], Operand]
 

@@ -16,7 +16,7 @@ from maintopt_workbooks.headless.engine.values import (
     check_size,
     typed_error,
 )
-from maintopt_workbooks.headless.model import Position, Sheet, Workbook, positions, shape
+from maintopt_workbooks.xlsx.model import Position, Sheet, Workbook, positions, shape
 
 _MAX_LINES = 32
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.headless.dates import from_serial
+from maintopt_workbooks.xlsx.dates import from_serial
 from maintopt_workbooks.headless.engine.functions.numbers import rounded
 from maintopt_workbooks.headless.engine.values import (
     FaultError,

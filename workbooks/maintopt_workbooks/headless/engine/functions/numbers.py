@@ -17,7 +17,7 @@ import numpy as np
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.headless.dates import to_serial
+from maintopt_workbooks.xlsx.dates import to_serial
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.operators import power
 from maintopt_workbooks.headless.engine.scope import Scope

@@ -21,7 +21,7 @@ from maintopt_workbooks.headless.engine.values import (
     to_flag,
     to_number,
 )
-from maintopt_workbooks.headless.model import Kind, Position, is_on_sheet, resized, shape
+from maintopt_workbooks.xlsx.model import Kind, Position, is_on_sheet, resized, shape
 
 
 def shape_of(operand: Argument) -> Position:

@@ -27,7 +27,7 @@ from maintopt_workbooks.headless.engine.values import (
     finite,
     to_number,
 )
-from maintopt_workbooks.headless.model import is_on_sheet, resized
+from maintopt_workbooks.xlsx.model import is_on_sheet, resized
 
 _SUBTOTALS = (
     "AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV", "STDEVP", "SUM", "VAR", "VARP",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, column_number
-from maintopt_workbooks.headless.model import Position
+from maintopt_workbooks.xlsx.model import Position
 
 _CELL = re.compile(r"\$?([A-Z]{1,2})\$?([1-9][0-9]{0,5})")
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
