@@ -3,8 +3,8 @@
     python benchmarks/against_excel.py FOLDER [--list] [--engine ironcalc|formualizer]
 
 Each file is recalculated as saved, when no value may change, and with its stored values stripped,
-when each cell agrees, differs, or is left without a value. `--engine` lets a library, which must be
-installed, calculate the stripped files instead.
+when each cell agrees, differs, or is left without a value. `--engine` lets a library calculate
+the stripped files instead.
 """
 
 import argparse
@@ -20,8 +20,8 @@ from zipfile import ZipFile
 from maintopt_core.cells.areas import Place
 from maintopt_core.cells.values import Cell
 from maintopt_workbooks.headless import recalculate
-from maintopt_workbooks.xlsx.model import positions
 from maintopt_workbooks.xlsx.document import Document
+from maintopt_workbooks.xlsx.model import positions
 
 _VOLATILE = re.compile(r"\b(?:NOW|TODAY|RAND[A-Z]*)\(")
 _CELL = re.compile(r'<c r="(\w+)"([^>]*?)(?:/>|>(.*?)</c>)', re.DOTALL)
@@ -40,7 +40,7 @@ def results(data: bytes) -> dict[Place, tuple[str, Cell]]:
 
 def stripped(data: bytes) -> bytes:
     computed, out = results(data), io.BytesIO()
-    sheets = {sheet.part: name for name, sheet in Document(data).layouts.items()}
+    sheets = {part: name for name, part in Document(data).sheet_parts.items()}
     with ZipFile(io.BytesIO(data)) as source, ZipFile(out, "w") as target:
         for part in source.namelist():
             content = source.read(part)
@@ -63,7 +63,7 @@ def _without_values(xml: str, addresses: set[str]) -> str:
 
 
 def by_ironcalc(data: bytes) -> bytes:
-    import ironcalc  # type: ignore[import-not-found]
+    import ironcalc
 
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.xlsx").write_bytes(data)

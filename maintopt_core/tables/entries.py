@@ -14,6 +14,10 @@ class Percent(float):
     """A share that its workbook shows as a percentage."""
 
 
+class Duration(float):
+    """Hours that their workbook shows as elapsed time, such as 36:30 in the format [h]:mm."""
+
+
 class Uncomputed(str):
     """A formula that its workbook stores without a value."""
 
@@ -52,6 +56,8 @@ def entry_text(entry: Entry) -> str:
         return str(entry).upper()
     if isinstance(entry, Percent):
         return f"{Decimal(repr(float(entry))).scaleb(2):f}%"
+    if isinstance(entry, Duration):
+        return f"{exact_text(entry)} h"
     if isinstance(entry, float):
         return exact_text(entry)
     if isinstance(entry, datetime):

@@ -8,11 +8,11 @@ import numpy as np
 
 from maintopt_core.spelling import exact_text
 from maintopt_core.tables.columns import Column, mark_of, unmarked
-from maintopt_core.tables.entries import Percent, Uncomputed, name_in, why_unreadable
+from maintopt_core.tables.entries import Duration, Percent, Uncomputed, name_in, why_unreadable
 from maintopt_core.tables.headers import Role, role_of, unit_of
 from maintopt_core.tables.numbers import Numbers, is_amount, read_numbers
 from maintopt_core.tables.table import Table
-from maintopt_core.tables.units import NO_UNIT, unit_in
+from maintopt_core.tables.units import HOURS, NO_UNIT, unit_in
 
 _MEASURES = (Role.AGE, Role.AGE_UPPER, Role.ENTRY_AGE, Role.COUNT, Role.INSPECTED)
 _MARKED = {0: "", 1: "{}+", -1: "<{}"}
@@ -47,7 +47,8 @@ def _may_hold_numbers(column: Column) -> bool:
 
 
 def _typed(column: Column, numbers: Numbers) -> tuple[Column, str]:
-    cells, shares = column.cells, column.places_of(Percent)
+    durations = column.places_of(Duration)
+    cells, shares = column.cells, column.places_of(Percent) + durations
     places = column.places_of(str) if len(numbers.values) else []
     if places or shares:
         cells = cells.copy()
@@ -58,6 +59,8 @@ def _typed(column: Column, numbers: Numbers) -> tuple[Column, str]:
     faults = {at: why_unreadable(cells[at]) for at in column.places_of(Uncomputed)}
     faults |= {places[at]: why for at, why in numbers.faults.items()}
     header, unit = name_in(column.header), unit_in(column.unit).time or numbers.unit.time
+    if durations and (unit := unit_of(header) or unit or HOURS.time) != HOURS.time:
+        faults[durations[0]] = f"is in hours, but its column is in {unit}; use one unit."
     if unit and header and not unit_of(header):
         header = f"{header} ({unit})"
     if cells is not column.cells or header != column.header:

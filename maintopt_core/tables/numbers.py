@@ -15,13 +15,14 @@ from maintopt_core.cells.values import CellError
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import quoted
 from maintopt_core.tables.entries import (
+    Duration,
     Entry,
     Percent,
     Uncomputed,
     entry_text,
     why_unreadable,
 )
-from maintopt_core.tables.units import NO_UNIT, Unit, plain_unit
+from maintopt_core.tables.units import HOURS, NO_UNIT, Unit, plain_unit
 
 
 class DecimalMark(StrEnum):
@@ -206,6 +207,8 @@ def _read_stored(cell: Entry, unit: Unit) -> tuple[float, Unit] | None:
         raise _Unreadable(why_unreadable(cell))
     if isinstance(cell, bool) or not isinstance(cell, float | int):
         return None
+    if isinstance(cell, Duration):
+        return float(cell), HOURS
     return (cell / 100 if unit.percent and not isinstance(cell, Percent) else float(cell)), NO_UNIT
 
 

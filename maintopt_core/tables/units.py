@@ -122,3 +122,6 @@ def _unit_named(word: str) -> Unit:
     if word[0] in "km" and word[1:].upper() == _MONEYS.get(word[1:]):  # kEUR
         return Unit(money=word[1:].upper(), multiple=_MULTIPLES[word[0]])
     return Unit(multiple="thousand", time="hour") if word == "kh" else plain_unit(word)
+
+
+HOURS = unit_in("h")

@@ -6,9 +6,11 @@ import pytest
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import MaintoptError
-from maintopt_core.tables.entries import Uncomputed, entry_text
+from maintopt_core.tables.entries import Duration, Uncomputed, entry_text
+from maintopt_core.tables.measures import with_numbers
 from maintopt_workbooks.files import FileError
 from tests.archives import unzipped, zipped
+from tests.libreoffice.office import convert, require_libreoffice
 from tests.tables.files import columns, read, xlsx
 
 SAVED = Path(__file__).parent / "saved"  # one workbook, saved three ways by LibreOffice
@@ -111,3 +113,35 @@ def test_repeated_cells_cannot_make_a_small_ods_file_huge(tmp_path):
 def test_what_is_no_table_is_refused_in_words(tmp_path, data, words):
     with pytest.raises(MaintoptError, match=words):
         read(tmp_path, data)
+
+
+def timed(*formats, header="age"):
+    def dress(book):
+        for row, code in enumerate(formats, 2):
+            book["A"].cell(row, 2).number_format = code
+
+    hours = (36.5, 0.25, 2400, 6)
+    return xlsx(dress, A=[["id", header], *([f"P{each}", each / 24] for each in hours)])
+
+
+def test_elapsed_time_is_a_duration_in_every_format(tmp_path):
+    require_libreoffice()
+    data = timed("[h]:mm", "[mm]:ss", "[h]:mm:ss", "0.00")
+    files = [data]
+    for kind in ("xls", "ods"):
+        out = convert(tmp_path / "profile", tmp_path, {"in": data}, kind)
+        files.append((out / f"in.{kind}").read_bytes())
+    for each in files:
+        cells = columns(read(tmp_path, each))["age"]
+        assert cells == [36.5, 0.25, 2400, 0.25]
+        assert list(map(type, cells)) == [Duration, Duration, Duration, float]
+
+
+def test_durations_are_ages_in_hours(tmp_path):
+    def typed(header):
+        table = read(tmp_path, timed(*["[h]:mm"] * 4, header=header))
+        return list(with_numbers(table, ()).items())[1]
+
+    column, fault = typed("age")
+    assert (column.header, list(column.cells), fault) == ("age (hour)", [36.5, 0.25, 2400, 6], "")
+    assert "is in hours, but its column is in day" in typed("age (days)")[1]

@@ -11,8 +11,8 @@ from maintopt_workbooks.headless.engine.calculation import Calculation, calculat
 from maintopt_workbooks.headless.engine.sheet_state import SheetState
 from maintopt_workbooks.headless.engine.syntax import parse
 from maintopt_workbooks.headless.engine.values import UncomputableError, to_cell
-from maintopt_workbooks.xlsx.model import Changes, Position, positions, shape
 from maintopt_workbooks.xlsx.document import Document
+from maintopt_workbooks.xlsx.model import Changes, Position, positions, shape
 
 MAX_CHART_POINTS = 100_000
 

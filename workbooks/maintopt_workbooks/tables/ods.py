@@ -30,8 +30,9 @@ class OdsBook:
         hidden_styles = set()
         elapsed: set[str | None] = set()  # formats such as [h]:mm, and the styles that use them
         builder = _SheetBuilder(elapsed)
-        with ZipFile(io.BytesIO(data)).open("content.xml") as content:
-            for _, element in iterparse(content):
+        archive = ZipFile(io.BytesIO(data))
+        for part in filter(archive.namelist().__contains__, ("styles.xml", "content.xml")):
+            for _, element in iterparse(archive.open(part)):
                 if element.tag == f"{_TABLE}table-row":
                     builder.add(element)
                     element.clear()

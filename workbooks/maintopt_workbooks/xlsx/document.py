@@ -5,9 +5,9 @@ from functools import cached_property
 
 from maintopt_workbooks.files import MEGABYTE, FileError
 from maintopt_workbooks.xlsx.addresses import area_at
-from maintopt_workbooks.xlsx.model import Changes, Table, Workbook
 from maintopt_workbooks.xlsx.charts import ChangedPoints, patch_chart
 from maintopt_workbooks.xlsx.markup import Node, damaged, decode_text, is_true, scan
+from maintopt_workbooks.xlsx.model import Changes, Table, Workbook
 from maintopt_workbooks.xlsx.package import Package
 from maintopt_workbooks.xlsx.sheet_patcher import patch_sheet
 from maintopt_workbooks.xlsx.sheet_reader import MAX_CELLS, Layout, SheetReader
@@ -19,7 +19,7 @@ class Document:
     def __init__(self, data: bytes, limit: int | None = None) -> None:
         self._data = data
         self.package = Package(data, limit or MAX_UNPACKED_BYTES)
-        self.layouts: dict[str, Layout] = {}
+        self._layouts: dict[str, Layout] = {}
         self._part, self._root = self._find_workbook()
         self._relationships = self.package.relationships(self._part)
         self.settings = {
@@ -41,7 +41,7 @@ class Document:
         room = MAX_CELLS
         for name, part in self.sheet_parts.items():
             reader = SheetReader(name, strings, book.date1904, room)
-            self.layouts[name] = reader.read(self.package.xml(part), part)
+            self._layouts[name] = reader.read(self.package.xml(part), part)
             book.sheets[name.casefold()], room = reader.sheet, reader.room
             book.tables |= (self._table(each, name) for each in self.package.related(part, "table"))
         self._read_names(book)
@@ -72,7 +72,7 @@ class Document:
     def patched(self, changes: Mapping[str, Changes], changed_points: ChangedPoints) -> bytes:
         """The very same bytes if there is nothing to change."""
         parts = {
-            self.layouts[name].part: patch_sheet(self.layouts[name], each)
+            self._layouts[name].part: patch_sheet(self._layouts[name], each)
             for name, each in changes.items()
             if each.values
         }

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from maintopt_core.cells.areas import Area, column_letters
 from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.xlsx.addresses import area_at
-from maintopt_workbooks.xlsx.model import Changes, Position
 from maintopt_workbooks.xlsx.markup import (
     Edit,
     Tag,
@@ -16,6 +15,7 @@ from maintopt_workbooks.xlsx.markup import (
     encode_number,
     encode_text,
 )
+from maintopt_workbooks.xlsx.model import Changes, Position
 from maintopt_workbooks.xlsx.sheet_reader import Layout
 
 _KEEP_SPACES = b' xml:space="preserve"'

@@ -10,8 +10,8 @@ from maintopt_core.cells.values import Cell, CellError, error_named
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.xlsx.addresses import area_at
 from maintopt_workbooks.xlsx.dates import to_serial
-from maintopt_workbooks.xlsx.model import Formula, Kind, Position, Sheet
 from maintopt_workbooks.xlsx.markup import decode_text, is_true, scan
+from maintopt_workbooks.xlsx.model import Formula, Kind, Position, Sheet
 
 MAX_CELLS = 5_000_000  # in a whole workbook, counting every cell of an array formula
 

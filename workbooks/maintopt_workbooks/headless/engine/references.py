@@ -5,9 +5,9 @@ import re
 from maintopt_core.cells.areas import Area, Place
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.xlsx.addresses import area_at
 from maintopt_workbooks.headless.engine.syntax import split_qualifier
 from maintopt_workbooks.headless.engine.values import UncomputableError, failure
+from maintopt_workbooks.xlsx.addresses import area_at
 from maintopt_workbooks.xlsx.model import Position, Table, Workbook, overlap
 
 _THIS_WORKBOOK = "[0]"

@@ -6,8 +6,8 @@ from typing import Any
 
 import formualizer as fz
 
-from maintopt_workbooks.xlsx.addresses import area_at
 from maintopt_workbooks.headless.engine.values import UncomputableError
+from maintopt_workbooks.xlsx.addresses import area_at
 from maintopt_workbooks.xlsx.model import Position
 
 MAX_FORMULA_LENGTH = 32_767  # Excel allows 8,192 characters, before it adds its prefixes

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.xlsx.dates import from_serial
 from maintopt_workbooks.headless.engine.functions.numbers import rounded
 from maintopt_workbooks.headless.engine.values import (
     FaultError,
@@ -16,6 +15,7 @@ from maintopt_workbooks.headless.engine.values import (
     to_number,
     to_text,
 )
+from maintopt_workbooks.xlsx.dates import from_serial
 
 _TOKEN = re.compile(
     r'"[^"]*"|[\\_].|\[[^\]]*\]|general|am/pm|e[+-]|y+|m+|d+|h+|s+|.', re.IGNORECASE | re.DOTALL

@@ -17,7 +17,6 @@ import numpy as np
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.xlsx.dates import to_serial
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.operators import power
 from maintopt_workbooks.headless.engine.scope import Scope
@@ -36,6 +35,7 @@ from maintopt_workbooks.headless.engine.values import (
     to_decimal,
     to_number,
 )
+from maintopt_workbooks.xlsx.dates import to_serial
 
 _MAX_PLACES = 330  # beyond the range of any float
 _EXACT = Context(prec=2 * _MAX_PLACES)
