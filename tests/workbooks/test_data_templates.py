@@ -1,15 +1,19 @@
 """The templates into which users paste their own records and assets."""
 
+import io
 import math
 from datetime import date, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
+from maintopt_workbooks import headless
+from maintopt_workbooks.layout.package import unpack
 from maintopt_workbooks.templates._register import ROOM
 from maintopt_workbooks.templates.records_to_decision import MAX_RECORDS
 from tests.calls import call
-from tests.workbooks.built import Paste, Plan, beside, find
+from tests.workbooks.built import Paste, Plan, beside, edited, find, fresh, values
 
 COSTS = "preventive_cost=900; failure_cost=6500"
 FEW = [["age", "status"], [210, "F"], [340, "F"], [395, "S"], [480, "F"], [620, "F"]]
@@ -158,3 +162,20 @@ def test_bad_rows_are_counted_and_listed_and_leave_the_totals_whole():
 def test_a_fleet_with_nothing_to_save_says_so(rows, sentence):
     plan = with_assets(rows)
     assert (plan.sentence, plan.problems) == (sentence, [])
+
+
+def test_the_register_shows_and_prints_only_the_rows_in_use():
+    sheet = openpyxl.load_workbook(io.BytesIO(fresh("fleet-plan")))["Register"]
+    rows = range(6, 6 + ROOM)
+    assert [sheet.row_dimensions[r].hidden for r in rows] == [
+        not sheet.cell(r, 2).value for r in rows
+    ]
+    names = unpack(fresh("fleet-plan"))["xl/workbook.xml"]
+    assert b"""localSheetId="1">'Register'!rows_in_use<""" in names
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(edited("fleet-plan", "Register", {"Asset": Paste([["P"]], 30)}))
+    )
+    book["Summary"]["A1"] = "=ROWS(Register!rows_in_use)"
+    book.save(buffer := io.BytesIO())
+    assert values(headless.recalculate(buffer.getvalue()).data)["Summary"][0][0] == 5 + 30

@@ -34,7 +34,7 @@ def assert_whole(plan):
         ("redundancy", "Plan", {"Units, n": 2}),
         ("life-cycle", "Own plan", {"Units, n": 2}),
         (PART, "Plan", {"You replace at": "never"}),
-        (COMPARE, "Plan", {"Your policy": "Repair while young"}),
+        (COMPARE, "Plan", {"Your policy": "Repair while young", "Failure": 14000, "Repair": 9000}),
         (LINE, "Plan", {"Your quick repairs until": 0}),
         (INSPECTION, "Plan", {"You inspect every": 30}),
         ("records-to-decision", "Plan", {"You replace at": 365}),
@@ -153,7 +153,27 @@ def test_the_ranking_is_that_of_compare_policies():
         {names[r[0]]: 6000 * r[1] for r in rows}
     )
     assert [row[5] for row in shown] == pytest.approx([row[2] for row in rows], abs=1e-8)
-    assert plan.tile("Policy") == names[rows[0][0]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_cheapest"),
+    [
+        ({}, False),
+        ({"Repair": 2000}, True),
+        ({"Repair": 17000}, False),
+        ({"Failure": 8000, "Repair": None}, False),  # an age would save under 1%
+        ({"Failure": 8200, "Repair": None}, True),
+    ],
+)
+def test_the_simplest_policy_within_one_per_cent_is_recommended(changes, is_cheapest):
+    plan = Plan(COMPARE, changes)
+    yearly = plan.column("Cost a year", len(RANKED), "Policies")
+    costs = {c.name: cost for c, cost in zip(RANKED, yearly, strict=True) if cost != "–"}
+    simplest = next(name for name, cost in costs.items() if cost <= 1.01 * min(costs.values()))
+    assert (plan.tile("Policy"), plan.problems) == (simplest, [])
+    assert plan.tile("Cost") == pytest.approx(costs[simplest])
+    assert (plan.status == "never") == (simplest == "Run to failure")
+    assert ("the simplest policy within 1% of the best" not in plan.sentence) == is_cheapest
 
 
 def test_every_policy_for_one_asset_is_offered_and_priced():

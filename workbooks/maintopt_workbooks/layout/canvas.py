@@ -128,6 +128,15 @@ class Canvas:
     def has_objective(self) -> bool:
         return "Objective" in self.worksheet.defined_names
 
+    def print_only_used(self, entries: Ref) -> None:
+        """Ends the printed area, in Excel, with the last row of `entries` that holds anything."""
+        last = f"MAX({entries.row},SUMPRODUCT(MAX((1-ISBLANK({entries}))*ROW({entries}))))"
+        area = f"OFFSET({self.at(1, 1)},0,0,{last},{self.last_column})"
+        names = {"rows_in_use": area, "_xlnm.Print_Area": sheet_prefix(self.name) + "rows_in_use"}
+        for name, meaning in names.items():
+            self.worksheet.defined_names[name] = DefinedName(name, attr_text=meaning)
+        self.grows = True
+
     def freeze(self, corner: Ref) -> None:
         """Keeps what is above and left of this cell in view, and those rows on every page."""
         self.worksheet.freeze_panes = corner.address

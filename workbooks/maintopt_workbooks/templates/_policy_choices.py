@@ -42,7 +42,8 @@ RUN_TO_FAILURE = Choice(
     action=lambda _: "Replace the asset only when it fails",
 )
 _REPAIR = ("repair_cost",)
-RANKED = (  # the simpler first, since that one wins a tie
+# The simpler first: the first that is nearly as cheap as the best is recommended.
+RANKED = (
     RUN_TO_FAILURE,
     Choice(
         "Replace by age",

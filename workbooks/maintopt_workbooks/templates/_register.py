@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import Outline
+
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.book import Book
+from maintopt_workbooks.layout.book import Book, Sheet
 from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, has_plan, joined, when
 from maintopt_workbooks.layout.panel import Column, Table
 from maintopt_workbooks.samples import KINDS
@@ -91,7 +94,7 @@ def register(book: Book, units: Units) -> Register:
     rows = [_formulas(cells, row, units) for row in range(ROOM)]
     for index, name in enumerate(_RESULTS | _HELPERS, len(_INPUTS)):
         cells.table.fill(index, (row[name] for row in rows))
-    # A fixed print area cannot follow the rows in use; a filter can hide the others.
+    _spare_the_printer(sheet, cells, len(samples))
     sheet.worksheet.auto_filter.ref = cells.table.header.to(cells.table.body).address
     sheet.make_room(cells.table.header.row, _HEADER_HEIGHT)
     for cell, column in zip(cells.table.header, columns, strict=True):
@@ -103,6 +106,22 @@ def register(book: Book, units: Units) -> Register:
     sheet.highlight(cells["status"].to(cells["reason"]), is_left_out, style.BAD)
     sheet.freeze(cells["quantity"][0])
     return cells
+
+
+def _spare_the_printer(sheet: Sheet, cells: Register, used: int) -> None:
+    """LibreOffice ignores a print area that follows the rows, so the spare ones are folded away."""
+    entries = cells["asset"].to(cells["note"])
+    sheet.print_only_used(replace(entries, height=ROOM + _WATCHED_ROWS))
+    sheet.worksheet.row_dimensions.group(entries[0].row + used, entries[-1].row, hidden=True)
+    sheet.worksheet.row_dimensions[entries[0].row + used - 1].collapsed = True
+    sheet.worksheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
+    for name in _HELPERS:
+        sheet.worksheet.column_dimensions[get_column_letter(cells[name].column)].hidden = True
+    below = sheet.at(entries[-1].row + 1, 1)  # in the margin, where it is no entry
+    hint = "For more rows, press the + in the margin. If this line is red, hidden rows hold assets."
+    sheet.put(below, hint, replace(style.NOTE, wrap=False, top=False, indent=2))
+    is_hiding = f"SUBTOTAL(103,{entries})<COUNTA({entries})"
+    sheet.highlight(replace(below, width=sheet.last_column), is_hiding, style.BAD)
 
 
 def _simulated() -> Iterator[dict[str, Content]]:

@@ -80,16 +80,22 @@ class Verdict:
     def a_year(self, rate: Formula | Ref) -> Formula:
         return self.shown(Formula(f"{rate}*{self.units.per_year}"))
 
-    def announce(self, sheet: Sheet, action: Content, passive: str = "running to failure") -> None:
-        """The recommendation in one sentence, with the status and its reason below."""
+    def announce(
+        self,
+        sheet: Sheet,
+        action: Content,
+        passive: str = "running to failure",
+        aside: Content = None,
+    ) -> None:
+        """The recommendation in one sentence and any `aside`, with status and reason below."""
         share = spoken_percent(Formula(f"ABS({self.saving})"))
         side = when(f"{self.saving}>0", " less", " more")
         against = joined(", ", share, side, f" than {passive}")
         is_telling = f"AND(ABS({self.saving})>=0.0005,{self.yearly}>0,N({self.passive_yearly})>0)"
         against = call("IFERROR", when(is_telling, against), "")
         cost = joined(": ", spoken(self.yearly), " ", self.units.money_a_year, against, ".")
-        top = sheet.panel()
-        sentence = when(self.exists, joined(action, cost), joined("No plan. ", self.reason))
+        top, advice = sheet.panel(), joined(*filter(None, (action, cost, aside)))
+        sentence = when(self.exists, advice, joined("No plan. ", self.reason))
         line = sheet.at(BODY_ROW - 2, top.column, 1, top.width)
         look = replace(style.NOTE, bold=True, indent=1).showing(
             'General;General;General;"Status: "@'
@@ -100,7 +106,11 @@ class Verdict:
         sheet.put(line[1].to(line.offset(1)), reason, style.NOTE)
 
     def headline(
-        self, sheet: Sheet, decisions: Sequence[Result], passive: str = "Running to failure"
+        self,
+        sheet: Sheet,
+        decisions: Sequence[Result],
+        passive: str = "Running to failure",
+        heading: str = "The best plan",
     ) -> tuple[Panel, Panel]:
         """Two decisions and the money as tiles. Returns the panels for tables and for charts."""
         a_year, results = self.units.money_a_year, sheet.panel(RESULTS, BODY_ROW)
@@ -110,7 +120,7 @@ class Verdict:
             Result(f"{passive} would cost", self.passive_yearly, note=a_year),
             Result("Saving", saved, note=a_year),
         ]
-        results.heading("The best plan")
+        results.heading(heading)
         results.tiles([*decisions, *money], TILE_SPANS)
         return sheet.panel(TABLES, TABLES_ROW), sheet.panel(CHARTS, TABLES_ROW)
 

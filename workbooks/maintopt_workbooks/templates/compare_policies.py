@@ -1,4 +1,4 @@
-"""The template that optimises every policy for one asset and ranks them.
+"""The template that optimises every policy for one asset, ranks them and recommends one.
 
 It calls OPT_POLICY for each, because the table of COMPARE_POLICIES changes its height with the
 inputs, which a fixed block can only pad with errors.
@@ -12,7 +12,16 @@ from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.design import Design
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, has_plan, when
+from maintopt_workbooks.layout.formulas import (
+    Content,
+    Formula,
+    Ref,
+    call,
+    has_plan,
+    joined,
+    spoken_percent,
+    when,
+)
 from maintopt_workbooks.layout.options import OptionsSheet
 from maintopt_workbooks.layout.panel import Column, Input, Panel, Result, Table
 from maintopt_workbooks.layout.policy import Problem
@@ -54,6 +63,7 @@ _RESULT_COLUMNS = (
     Column("Saving", style.PERCENT),
 )
 _UNRANKED = 1e99
+_MARGIN = 0.01  # a smaller gain does not pay for a rule that is harder to follow
 _NAME, _STATUS, _AGE, _SWITCH, _FAILURES, _COST, _SAVED, _REMARK, _POLICY = range(9)
 _SUMMARY = "Which rule for repairing and replacing one asset costs least."
 _GUIDE = {
@@ -61,8 +71,9 @@ _GUIDE = {
         "On the sheet Plan, replace the yellow cells with your own figures. Those that it opens "
         "with are made up: a conveyor gearbox. Leave Repair empty if a failed asset is scrap.",
         "Each policy is shown at its own best decisions, the cheapest first, and the simpler "
-        "first among equals. Where the gap is small, choose the one that is easier to run. The "
-        "sheet Policies gives each rule in words, and says why any has no price.",
+        "first among equals. The recommendation, in green, is the simplest policy that costs at "
+        f"most {_MARGIN:.0%} more than the cheapest. The sheet Policies lists them from simple to "
+        "complex, gives each rule in words, and says why any has no price.",
         "The special cases each describe a different asset, so they are priced but not ranked. "
         "If one of them is the truth about yours, follow its row instead of the ranking.",
         verdict.STATUS_HELP,
@@ -95,16 +106,14 @@ def _lay_out(book: Book) -> None:
     asset = _inputs(plan.panel(verdict.INPUTS, verdict.BODY_ROW), workings, OptionsSheet(book))
     ranked = _solve(policies, "Choices for any asset", RANKED, asset)
     special = _solve(policies, "Special cases", SPECIAL, asset)
-    order = _order(workings, ranked)
-    name = verdict.keep(
-        workings, "Best policy", call("INDEX", ranked[_POLICY], order[0]), spill=True
-    )
+    order, chosen = _order(workings, ranked)
+    name = verdict.keep(workings, "Its policy", call("INDEX", ranked[_POLICY], chosen), spill=True)
     problem, units = replace(asset.by_age, policy=name), asset.units
-    answer = _answer(workings, asset, problem)
+    answer = _answer(workings, asset, problem, chosen)
     best = Decisions(
         units,
         *(
-            answer.keep(label, answer.shown(call("INDEX", ranked[column], order[0])), style.AMOUNT)
+            answer.keep(label, answer.shown(call("INDEX", ranked[column], chosen)), style.AMOUNT)
             for label, column in (
                 ("age", _AGE),
                 ("switch_age", _SWITCH),
@@ -113,17 +122,19 @@ def _lay_out(book: Book) -> None:
         ),
     )
     actions = [answer.keep(c.name, c.action(best), spill=True) for c in RANKED if c.action]
-    answer.announce(plan, call("INDEX", actions[0].to(actions[-1]), order[0]))
-    winner = answer.shown(call("INDEX", ranked[_NAME], order[0]))
+    action = call("INDEX", actions[0].to(actions[-1]), chosen)
+    answer.announce(plan, action, aside=_why_not_the_cheapest(ranked, order[0], chosen))
+    winner = answer.shown(call("INDEX", ranked[_NAME], chosen))
     tiles = [Result("Policy", winner), Result("Planned age", best.age, note=units.time)]
-    tables, charts = answer.headline(plan, tiles)
+    tables, charts = answer.headline(plan, tiles, heading="The recommended plan")
+    policy_tile = plan.panel(verdict.RESULTS, verdict.BODY_ROW + 2).take()[0]
     ranking = _show(tables, answer, "Each policy at its best", ranked, list(order))
-    plan.highlight(replace(ranking.body, height=1), f"ISNUMBER(${ranking[4][0].address})")
+    plan.highlight(ranking.body, f"${ranking[0][0].address}={policy_tile}")
     tables.take()
     _show(tables, answer, "Special cases, not ranked", special, range(1, len(SPECIAL) + 1))
     tables.note(
-        "A special case saves against its own running to failure. Count is the failure that ends "
-        "a cycle. The sheet Policies explains each row."
+        "Green is recommended. A special case saves against its own running to failure. Count is "
+        "the failure that ends a cycle. See also Policies."
     )
     _own_plan(tables, answer, asset, ranked)
     bars = [Series("Cost", ranking[0], ranking[4])]
@@ -230,11 +241,14 @@ def _row(choice: Choice, asset: _Asset, status: Ref) -> list[Content]:
     ]
 
 
-def _order(workings: Panel, ranked: Table) -> Ref:
-    """The rows of the policies, the cheapest first. Costs that differ by rounding are equal."""
+def _order(workings: Panel, ranked: Table) -> tuple[Ref, Ref]:
+    """The rows of the policies, the cheapest first, and the row to recommend.
+
+    Costs that differ by rounding are equal.
+    """
     costs, count = ranked[_COST], len(RANKED)
     workings.take()
-    headers = ("Cost over the lowest", "Rank", "Row with this rank")
+    headers = ("Cost over the lowest", "Rank", "Row with this rank", "Near the lowest")
     table = workings.table([Column(header, style.GENERAL) for header in headers], count)
     lowest = f"IF(MIN({costs})>0,MIN({costs}),1)"
     keys = table.fill(
@@ -244,16 +258,39 @@ def _order(workings: Panel, ranked: Table) -> Ref:
         1,
         (Formula(f"SUMPRODUCT(--({keys}<{k}))+SUMPRODUCT(--({keys[0].to(k)}={k}))") for k in keys),
     )
+    order = table.fill(2, (call("MATCH", rank, ranks, 0) for rank in range(1, count + 1)))
+    near = table.fill(3, (when(f"{key}<={1 + _MARGIN}*MIN({keys})", 1, 0) for key in keys))
     workings.take()
-    return table.fill(2, (call("MATCH", rank, ranks, 0) for rank in range(1, count + 1)))
+    return order, verdict.keep(workings, "Recommended row", call("MATCH", 1, near, 0))
 
 
-def _answer(workings: Panel, asset: _Asset, winner: Problem) -> verdict.Verdict:
+def _why_not_the_cheapest(ranked: Table, cheapest: Ref, chosen: Ref) -> Formula:
+    lowest, own = (call("INDEX", ranked[_COST], row) for row in (cheapest, chosen))
+    gain = Formula(f"(1-{lowest}/{own})")
+    words = joined(
+        f" This is the simplest policy within {_MARGIN:.0%} of the best: “",
+        call("INDEX", ranked[_NAME], cheapest),
+        "” saves ",
+        when(f"{gain}<0.0005", "under 0.1%", joined("only ", spoken_percent(gain))),
+        " more.",
+    )
+    return when(f"{cheapest}={chosen}", "", words)
+
+
+def _answer(workings: Panel, asset: _Asset, winner: Problem, row: Ref) -> verdict.Verdict:
     """Every saving is measured against replacing at failure."""
     passive = asset.by_age.best("run_to_failure_rate")
+    # Running to failure has no policy of its own, and may be chosen where an age would gain little.
+    forgoes = f'AND({row}=1,{winner.best("status")}="optimal")'
+    rate = when(forgoes, passive, winner.best("cost_rate"))
     outputs = {
+        "status": when(forgoes, NEVER, winner.best("status")),
+        "reason": when(
+            forgoes, "A planned replacement would save too little.", winner.best("reason")
+        ),
+        "cost_rate": rate,
         "run_to_failure_rate": passive,
-        "saving": Formula(f"1-{winner.best('cost_rate')}/{passive}"),
+        "saving": Formula(f"1-{rate}/{passive}"),
     }
     checks = [lifetime_check(winner.lifetime)]
     return verdict.Verdict(
@@ -295,7 +332,7 @@ def _cost_chart(answer: verdict.Verdict, problem: Problem, best: Decisions) -> C
     rates = problem.price(
         curve.ages, curve.switch_ages(best.switch_age), answer.keep("Failure count", count)
     )
-    return curve.cost_chart(curve.rates(rates), "The best policy at other ages")
+    return curve.cost_chart(curve.rates(rates), "The recommended policy at other ages")
 
 
 WORKBOOK = Design("compare-policies", "Compare maintenance policies", _SUMMARY, _lay_out)

@@ -37,8 +37,9 @@ _GUIDE = {
         "summary's. The template records-to-decision finds a shape and a scale.",
         "A row with a fault turns red and gives its reason. It is left out of every total, and "
         "the summary turns amber, counts it and lists it.",
-        "To print the register without its empty rows, open the filter on Status and untick the "
-        "empty entry. Clear the filter before you add rows.",
+        "The register's spare rows are folded away; the + in its left margin shows them. Excel "
+        "prints only down to the last row in use. In LibreOffice, once you have shown the spare "
+        "rows, untick the empty entry in the filter on Status before you print.",
         f"The register has {ROOM} rows. For more, insert rows above the last one and copy a whole "
         'row into them. For thousands, or for other policies, use the command "maintopt plan". '
         "That counts each row once, and takes the rule from a column headed policy.",
@@ -194,17 +195,16 @@ def _looked_up(assets: Register, name: str, place: Formula) -> Formula:
 def _attention(panel: Panel, assets: Register, left_out: Ref) -> None:
     panel.heading(when(f"{left_out}=0", "No row needs attention", "Rows that need attention"))
     rows = assets["left_out"]
-    columns = [
-        Column("Row", "0", style.LABEL),
-        Column("Asset", style.GENERAL, style.LABEL),
-        Column(
-            "Why it is left out",
-            style.GENERAL,
-            replace(style.LABEL, shrink=True),
-            span=panel.width - 2,
-        ),
-    ]
-    table = panel.table(columns, _LISTED)
+    # Nothing of this table shows, or prints, until it has something to list.
+    unruled, has_rows = replace(style.LABEL, line=None, shrink=True), f"{left_out}>0"
+    columns = [Column(None, "0", unruled), Column(None, style.GENERAL, unruled)]
+    table = panel.table(
+        [*columns, Column(None, style.GENERAL, unruled, span=panel.width - 2)], _LISTED
+    )
+    for cell, header in zip(table.header, ("Row", "Asset", "Why it is left out"), strict=False):
+        panel.canvas.put(cell, when(has_rows, header))
+    panel.canvas.paint(table.header, replace(style.HEADER, align="left", fill=None, line=None))
+    panel.canvas.highlight(table.header, has_rows, (style.NAVY, style.MIST))
     numbers = table.fill(
         0, (call("IFERROR", call("SMALL", rows, k), "") for k in range(1, _LISTED + 1))
     )
