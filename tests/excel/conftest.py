@@ -27,6 +27,5 @@ def windows(monkeypatch, home):
     for name in places.DLL_NAMES:
         (home / "python" / name).touch()
     monkeypatch.setattr(places, "on_windows", lambda: True)
-    monkeypatch.setattr(places.locale, "getencoding", lambda: "utf-8")
     monkeypatch.setattr(sys, "prefix", str(home / "python"))
     return home

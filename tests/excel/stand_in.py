@@ -2,12 +2,14 @@
 
 What is ours is the glue that Windows would supply: values crossing COM as pywin32 converts them,
 xlwings' DLL, formulas calling VBA, the WorkbookOpen event, and links. It assumes the worst of
-Excel: a bare name read from a file stays #NAME? until its formula is entered again.
+Excel, as Microsoft's reference and users' reports describe it: see `quirks.py`. A bare name read
+from a file stays #NAME? until its formula is entered again.
 """
 
 import io
 import re
 import tempfile
+from datetime import UTC
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.formula._calc import registry
 from pyopenvba.formula._calc import values as engine
 from pyopenvba.interpreter import _values as vba
+from pyopenvba.interpreter._inventory import members_of
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 from pyopenvba.interpreter._parse import parse_module
 from pyopenvba.interpreter._runtime import ModuleRuntime
@@ -28,18 +31,28 @@ from maintopt_addin.excel.addin_file import LOADER, addin_bytes
 from maintopt_addin.excel.loader import UDF_MODULE, Launch
 from maintopt_addin.excel.values import from_excel
 from maintopt_core.formulas.catalogue import catalogue
+from tests.excel import quirks
 
 LAUNCH = Launch("C:\\Users\\Zoë O'Neil\\日本 & 100%\\python.exe", "C:\\Users\\Zoë O'Neil")
 ADDIN_FOLDER = "/XLSTART"
 _VT_ERROR = -2146828288
 
-# Class procedures in place of the two DLL calls, which record what they are given.
+# Class procedures in place of the DLL calls. They take a string where those take its address.
 _DLLS = """
-Private Function LoadLibrary(ByVal path As String) As Long
-    LoadLibrary = Application.Windows32.LoadLibrary(path)
+Private Function LoadLibraryW(path) As Long
+    LoadLibraryW = Application.Windows32.LoadLibrary(path)
+End Function
+Private Function GetCurrentDirectoryW(size, path) As Long
+    path = Application.Windows32.GetCurrentDirectory()
+End Function
+Private Function SetCurrentDirectoryW(path) As Long
+    SetCurrentDirectoryW = Application.Windows32.SetCurrentDirectory(path)
 End Function
 Private Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal command As String, mode) As Long
-    Set result = Application.Windows32.Activate(command)
+    Dim reply As Variant
+    reply = Application.Windows32.Activate(command, mode)
+    If IsObject(reply(1)) Then Set result = reply(1) Else result = reply(1)
+    XLPyDLLActivateAuto = reply(0)
 End Function
 """
 
@@ -50,21 +63,22 @@ def built_addin() -> bytes:
 
 
 @cache
-def built_modules() -> dict[str, str]:
+def built_modules(data=None) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "maintopt.xlam")
-        path.write_bytes(built_addin())
+        path.write_bytes(data or built_addin())
         with pyopenvba.ExcelFile(path) as addin:
             return addin.vba_modules()
 
 
 @cache
-def _parsed_modules():
+def _parsed_modules(data):
     """The interpreter knows neither attributes nor events; `Excel._open` calls the handler."""
     parsed = []
-    for name, source in built_modules().items():
+    for name, source in built_modules(data).items():
         code = re.sub(r"^Attribute .*\n|WithEvents ", "", source, flags=re.MULTILINE)
         if name == LOADER:
+            code = re.sub(r"StrPtr\((\w+)\)", r"\1", code)
             parsed.append(parse_module(code + _DLLS, name=name, kind="class"))
         else:
             parsed.append(parse_module(code, name=name))
@@ -85,6 +99,8 @@ def to_python(value):
         return tuple(tuple(items[row::height]) for row in range(height))
     if isinstance(value, VBAObject):
         return Dispatch(value)
+    if isinstance(value, vba.VBADate):
+        return value.to_datetime().replace(tzinfo=UTC)
     return int(value) if isinstance(value, vba.VBAInt) else value
 
 
@@ -106,16 +122,12 @@ class Dispatch:
         vars(self)["model"] = model
 
     def __getattr__(self, name):
-        spec = self.model.vba_member(name)
-        if spec is None or spec.name != name or name in Excel.current.lacks:
-            raise AttributeError(name)
-        if spec.kind == "method" or name == "Range":
-            return lambda *args: to_python(self.model.vba_get(name, [*map(to_variant, args)]))
-        return to_python(self.model.vba_get(name))
+        if is_method(self.model, name):
+            return lambda *args: to_python(com_get(self.model, name, [*map(to_variant, args)]))
+        return to_python(com_get(self.model, name))
 
     def __setattr__(self, name, value):
-        Excel.current.before_write(self.model, name, value)
-        self.model.vba_set(name, to_variant(value))
+        com_set(self.model, name, to_variant(value))
 
     def __call__(self, index):
         return to_python(self.model.vba_get("Item", [to_variant(index)]))
@@ -124,12 +136,32 @@ class Dispatch:
         return map(to_python, self.model.vba_iterate())
 
 
+def is_method(model, name):
+    """Whether the member takes arguments. pyOpenVBA's copy of Excel's type library must list it."""
+    spec, listed = model.vba_member(name), members_of(model.vba_type_name, "excel")
+    if spec is None or spec.name != name or (listed and name.lower() not in listed):
+        raise AttributeError(name)
+    return spec.kind == "method" or (name == "Range" and isinstance(model, _model.Worksheet))
+
+
+def com_get(model, name, arguments=()):
+    Excel.current.quirks.through_com(name)
+    return model.vba_get(name, arguments)
+
+
+def com_set(model, name, value):
+    is_method(model, name)
+    Excel.current.quirks.through_com(name)
+    Excel.current.before_write(model, name, value)
+    model.vba_set(name, value)
+
+
 class Windows32(VBAObject):
-    """xlwings' DLL, and the COM server that it starts."""
+    """Windows and xlwings' DLL. Each server that it starts is Python in this process."""
 
     def __init__(self):
         self.libraries, self.commands, self.calls = [], [], []
-        self.python_starts = True
+        self.python_starts, self.server, self.folder = True, None, "C:\\received"
 
     @method
     def LoadLibrary(self, path):
@@ -137,15 +169,35 @@ class Windows32(VBAObject):
         return vba.VBAInt(1, "Long")
 
     @method
-    def Activate(self, command):
-        self.commands.append(command)
+    def GetCurrentDirectory(self):
+        return self.folder
+
+    @method
+    def SetCurrentDirectory(self, path):
+        self.folder = path
+        return vba.VBAInt(1, "Long")
+
+    @method
+    def Activate(self, command, mode):
+        if mode == -1:
+            self.server = None
+            return to_variant([0, None])
+        self.commands.append((self.folder, command))
         if not self.python_starts:
-            raise VBARuntimeError(1000, "Could not create Python process.")
-        return self
+            return to_variant([1, "Could not create Python process."])
+        self.server = self.server or Server(self.calls)
+        return to_variant([0, Dispatch(self.server)])
+
+
+class Server(VBAObject):
+    def __init__(self, calls):
+        self.calls, self.is_alive = calls, True
 
     @method
     def CallUDF(self, module, name, arguments):
         assert module == UDF_MODULE
+        if not self.is_alive:
+            raise VBARuntimeError(-2147023170, "The remote procedure call failed.")
         self.calls.append((name, to_python(arguments)))
         return to_variant(getattr(udfs, name)(*to_python(arguments)))
 
@@ -172,23 +224,26 @@ class ProtectedViewWindows(VBAObject):
 class Excel:
     current = None
 
-    def __init__(self, monkeypatch):
+    def __init__(self, monkeypatch, windows=None, addin=None):
+        """`addin` is the bytes of the file, and `windows` what stands for Windows."""
         monkeypatch.setattr(Excel, "current", self)
         self.vba = ExcelApplication()
         self.model = self.vba.application
         self.application = Dispatch(self.model)
-        self.windows = Windows32()
+        self.windows = windows or Windows32()
         self.caller = vba.VBAErrorValue(2023)
-        self.lacks, self.unbound, self.links, self.followed = set(), set(), {}, []
+        self.unbound, self.links, self.followed, self.statuses = set(), {}, [], []
         self.binds_on_load, self.has_quit, self.visible = False, False, True
         self.on_write = lambda address, value: None
-        self.startup_path = ADDIN_FOLDER
+        self.startup_path, self.frame = ADDIN_FOLDER, 1
+        self.show_status = self.statuses.append
         self.protected_view, self.has_macros = ProtectedViewWindows(), False
         self._extend_model(monkeypatch)
+        self.quirks = quirks.Quirks(self, monkeypatch)
         self.addin = self.model._this_workbook = _model.Workbook(self.model, "maintopt.xlam")
         self.addin.path = ADDIN_FOLDER
         interpreter = self.vba.interpreter
-        for module in _parsed_modules():
+        for module in _parsed_modules(addin):
             interpreter.modules[module.name.lower()] = ModuleRuntime(module, interpreter)
 
     def _extend_model(self, monkeypatch):
@@ -205,6 +260,9 @@ class Excel:
             lambda _, on: setattr(self, "visible", on),
         )
         add(application, "Caller", lambda _: self.caller)
+        add(application, "Hwnd", lambda _: to_variant(self.frame))
+        add(application, "EnableCancelKey", None, lambda _, value: None)
+        add(application, "StatusBar", None, lambda _, text: self.show_status(text))
         add(application, "StartupPath", lambda _: self.startup_path)
         add(application, "AutomationSecurity", None, lambda _, value: None)
         add(application, "Run", self._run, kind="method")
@@ -259,7 +317,7 @@ class Excel:
 
     def before_write(self, target, name, value):
         if self.protected_view.count:
-            raise OSError(f"Unable to set the {name} property.")
+            raise VBARuntimeError(1004, f"Unable to set the {name} property.")
         if isinstance(target, _model.Range):
             self.on_write(target.vba_get("Address", [False, False]), value)
             if name.startswith("Formula"):
@@ -271,7 +329,12 @@ class Excel:
             if _key(sheet, context.row, context.column) in self.unbound:
                 return engine.NAME
             passed = [_argument(each, sheet.book) for each in arguments]
-            result = to_python(self.vba.interpreter.run(f"MaintoptFunctions.{name}", passed))
+            cell = Area(context.row, context.column, context.row, context.column, sheet.name)
+            outer, self.caller = self.caller, _model.Range(sheet, [cell])
+            try:
+                result = to_python(self.vba.interpreter.run(f"MaintoptFunctions.{name}", passed))
+            finally:
+                self.caller = outer
             if isinstance(result, tuple):
                 return engine.Array([[_result(cell) for cell in row] for row in result])
             return _result(result)
@@ -280,7 +343,7 @@ class Excel:
 
     def _run(self, _, macro, *arguments):
         file, _, procedure = macro.partition("!")
-        assert file == self.addin.name
+        assert file.strip("'") == self.addin.name
         return self.vba.interpreter.run(procedure, list(arguments))
 
     def _calculate_full(self):
@@ -294,11 +357,11 @@ class Excel:
     def _add(self, books, template=None):
         if template is None:
             return books.Add()
-        book = self._open(Path(template))
+        book = self._open(Path(template), announce=False)
         book.path = ""
         return book
 
-    def _open(self, path):
+    def _open(self, path, announce=True):
         if path.suffix == ".xlam":
             if not path.is_file():
                 raise VBARuntimeError(1004, f"Sorry, we couldn't find {path}.")
@@ -316,7 +379,7 @@ class Excel:
                     cell.formula = re.sub(r"\[1\]!", "", cell.formula)
         book.calculator.rebuild()
         book.saved = True
-        if self.model.enable_events:
+        if self.model.enable_events and announce:
             self.vba.interpreter.run("ThisWorkbook.host_WorkbookOpen", [book])
         return book
 

@@ -88,7 +88,7 @@ def test_the_ribbon_has_the_buttons_and_a_menu_of_every_template():
     ribbon = part(RIBBON_PART)
     assert ribbon.tag == "{http://schemas.microsoft.com/office/2006/01/customui}customUI"
     labels = [control.get("label") for control in ribbon.iterfind(".//{*}group/*")]
-    assert labels == ["Optimize", "Undo Optimize", "Explain", "New", "Repair", "Help"]
+    assert ", ".join(labels) == "Fit, Plan, Optimize, Undo Optimize, Explain, New, Repair, Help"
     tags = [button.get("tag") for button in ribbon.iterfind(".//{*}menu/*")]
     assert tags == [f"new {name}" for name in TEMPLATES]
     ids = [each.get("id") for each in ribbon.iter() if each.get("id")]

@@ -14,7 +14,7 @@ def at(address):
 def test_formulas_count_an_array_once_and_pass_over_text(excel):
     cells = {"A1": "=1+1", "A2": "=1+1", "A3": "'=1+1", "B1": 5.0, "E1": "={1;2}"}
     book = ExcelBook(excel.new_book(cells))
-    excel.range("C1:D2").FormulaArray = "=B1*2"
+    excel.range("C1:D2").model.vba_set("FormulaArray", "=B1*2")
     found = {place.address: text for place, text in book.formulas("sheet1").items()}
     assert found == {"A1": "=1+1", "A2": "=1+1", "C1": "=B1*2", "E1": "={1;2}"}
     computed = [cell for cell in ("A1", "A3", "B1", "D2", "E2", "F9") if book.is_computed(at(cell))]
@@ -23,7 +23,7 @@ def test_formulas_count_an_array_once_and_pass_over_text(excel):
 
 def test_an_excel_without_dynamic_arrays_is_served(excel):
     book = ExcelBook(excel.new_book({"B2": "=1+1"}))
-    excel.lacks = {"Formula2", "HasSpill"}
+    excel.quirks.has_dynamic_arrays = False
     assert book.formulas("Sheet1") == {at("B2"): "=1+1"}
     assert not book.is_computed(at("A1"))
 
@@ -88,3 +88,45 @@ def test_an_argument_is_worked_out_as_in_its_own_cell(excel, expression, expecte
 def test_an_argument_too_long_for_evaluate_is_refused_not_misread(excel):
     with pytest.raises(InputError, match="a cell of its own"):
         ExcelBook(excel.new_book()).evaluate("1+" * 200 + "1", at("A1"))
+
+
+@pytest.mark.parametrize("expression", ['REPT("a",256)', 'REPT("a",{1;300})', "A1&A1"])
+def test_a_result_too_long_for_evaluate_is_refused_not_read_as_an_error(excel, expression):
+    book = ExcelBook(excel.new_book({"A1": "a" * 200}))
+    with pytest.raises(InputError, match="a cell of its own"):
+        book.evaluate(expression, at("B1"))
+    assert book.evaluate('REPT("a",255)', at("B1")) == "a" * 255
+    assert book.evaluate("A1+1", at("B1")) is CellError.VALUE
+
+
+def test_a_very_long_text_hides_no_formula(excel):
+    cells = {"A1": "=1", "B2": "a" * 8222, "C2": "=2", "B3": "=3", "A9": "b" * 9000}
+    found = ExcelBook(excel.new_book(cells)).formulas("Sheet1")
+    assert found == {at("A1"): "=1", at("C2"): "=2", at("B3"): "=3"}
+
+
+@pytest.mark.parametrize(
+    "meaning",
+    ["Sheet1!B1", "Sheet1!$B1", "Sheet1!B$1*2", "Sheet1!$B$1:B4", "SUM(Sheet1!B:B)",
+     "SUM(Sheet1!2:$3)", "inner+1", "ROW()"],
+)  # fmt: skip
+def test_a_name_that_moves_with_its_cell_is_refused(excel, meaning):
+    workbook = excel.new_book()
+    workbook.Names.Add("inner", "=Sheet1!C3")
+    workbook.Names.Add("left_of", f"={meaning}")
+    book = ExcelBook(workbook)
+    with pytest.raises(InputError, match="The name LEFT_OF means other cells"):
+        book.locate("LEFT_OF", "Sheet1")
+    with pytest.raises(InputError, match="The name left_of means other cells"):
+        book.evaluate("2*left_of", at("D4"))
+    assert book.evaluate('"left_of"', at("D4")) == "left_of"
+
+
+@pytest.mark.parametrize(
+    "meaning", ["SUM(Sheet1!$B:$B)", "SUM(Sheet1!$1:$2)", 'LEN("A1")+1', "LOG10(1000)", "3E0"]
+)
+def test_a_fixed_name_is_worked_out_though_another_sheet_has_a_moving_namesake(excel, meaning):
+    workbook = excel.new_book({"B1": 3.0})
+    workbook.Names.Add("fixed", f"={meaning}")
+    workbook.Worksheets.Add().Names.Add("fixed", "=Sheet1!B1")
+    assert ExcelBook(workbook).evaluate("fixed*2", at("D4")) == 6.0

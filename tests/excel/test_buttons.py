@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from maintopt_addin.excel import buttons
+from maintopt_addin import buttons
+from maintopt_addin.excel.buttons import MAX_MESSAGE_LENGTH
 from maintopt_core.cells.values import flatten
 from maintopt_core.formulas import CellError
 from maintopt_core.formulas.catalogue import catalogue
@@ -78,10 +79,10 @@ def test_optimize_works_with_manual_calculation_and_leaves_it_manual(excel):
 
 @pytest.mark.parametrize("python_starts", [True, False])
 def test_alerts_are_off_only_while_a_button_works(excel, python_starts):
+    excel.windows.python_starts = python_starts
     excel.new_book(AGE_SHEET)
     alerts = []
     excel.on_write = lambda *_: alerts.append(excel.application.DisplayAlerts)
-    excel.windows.python_starts = python_starts
     excel.click("optimize")
     assert alerts == [False] * python_starts
     assert excel.application.DisplayAlerts is True
@@ -131,6 +132,22 @@ def test_a_locked_cell_is_named_and_an_unlocked_one_is_written(excel):
     assert excel.value("A2") == best_age()
 
 
+def test_a_locked_cell_in_an_allow_edit_range_is_written(excel):
+    excel.new_book(AGE_SHEET).ActiveSheet.Protect()
+    excel.quirks.editable = {"A2"}
+    assert "went from" in excel.click("optimize")
+    assert excel.value("A2") == best_age()
+
+
+def test_the_buttons_work_in_an_excel_without_dynamic_arrays(excel):
+    excel.new_book(AGE_SHEET)
+    excel.quirks.has_dynamic_arrays = False
+    assert "went from" in excel.click("optimize")
+    assert "It gives" in excel.click("explain")
+    assert "entered again: 1" in excel.click("repair")
+    assert excel.click("undo") == "Restored 1 cell."
+
+
 def test_the_selection_and_the_objective_name_choose_among_formulas(excel):
     second = {"B1": AGE_SHEET["A1"].replace("A2", "B2"), "B2": 100.0}
     sheet = excel.new_book(AGE_SHEET | second).ActiveSheet
@@ -152,8 +169,10 @@ def test_explain_gives_the_reason_for_an_error_and_for_an_answer(excel):
     assert "It gives 6.32" in excel.click("explain")
 
 
-@pytest.mark.parametrize("tag", ["optimize", "undo", "explain", "repair"])
-def test_buttons_ask_for_a_workbook_when_none_is_open(excel, tag):
+@pytest.mark.parametrize("tag", ["optimize", "undo", "explain", "repair", "fit", "plan"])
+@pytest.mark.parametrize("protected_windows", [0, 1])
+def test_buttons_ask_for_a_workbook_when_none_is_open(excel, tag, protected_windows):
+    excel.protected_view.count = protected_windows
     assert excel.click(tag).startswith("Open a workbook first")
 
 
@@ -168,7 +187,7 @@ def test_an_unexpected_refusal_is_a_sentence_not_a_traceback(excel, monkeypatch)
     excel.new_book()
     message = excel.click("explain")
     assert message.startswith("That did not work: Too very")
-    assert len(message) == buttons.MAX_MESSAGE_LENGTH
+    assert len(message) == MAX_MESSAGE_LENGTH
 
 
 def test_new_opens_an_unsaved_template_that_computes(excel):

@@ -1,7 +1,6 @@
 """A received workbook, or a file beside it, cannot choose the interpreter or the code."""
 
 import os
-import re
 import shlex
 import subprocess
 import sys
@@ -10,10 +9,9 @@ import pyopenvba
 import pytest
 
 from maintopt_addin.excel.addin_file import LOADER, blank_addin
-from maintopt_addin.excel.loader import Launch, harden, patches
+from maintopt_addin.excel.loader import Launch
 from maintopt_addin.excel.values import from_excel
 from maintopt_core.formulas import CellError
-from maintopt_core.outcomes import MaintoptError
 from tests.excel.stand_in import LAUNCH, built_modules, to_python
 
 
@@ -21,19 +19,6 @@ from tests.excel.stand_in import LAUNCH, built_modules, to_python
 def shipped():
     with pyopenvba.ExcelFile(blank_addin()) as addin:
         return addin.get_module("xlwings").replace("\r\n", "\n")
-
-
-@pytest.mark.parametrize("patch", patches(LAUNCH), ids=lambda patch: patch.target)
-def test_a_patch_that_no_longer_matches_stops_the_build(shipped, patch):
-    changed = re.sub(patch.pattern, "", shipped, count=1, flags=re.MULTILINE | re.DOTALL)
-    assert patch.apply(shipped) != shipped
-    with pytest.raises(MaintoptError, match=r"xlwings==0\.37\.8"):
-        patch.apply(changed)
-
-
-def test_another_xlwings_stops_the_build(shipped):
-    with pytest.raises(MaintoptError, match="the version"):
-        harden(shipped.replace("0.37.8", "0.38.0"), LAUNCH)
 
 
 @pytest.mark.parametrize(
@@ -58,10 +43,6 @@ def test_an_unsafe_default_is_gone(shipped, unsafe):
     assert unsafe not in "".join(built_modules().values())
 
 
-def test_the_licence_stays():
-    assert "Copyright (C) 2014-present, Zoomer Analytics LLC." in built_modules()[LOADER]
-
-
 def test_dll_calls_are_private_and_in_a_class_that_formulas_cannot_call():
     declaring = [name for name, source in built_modules().items() if "Declare " in source]
     assert declaring == [LOADER]
@@ -80,8 +61,8 @@ def test_settings_sheets_and_code_sheets_are_ignored(excel):
     excel.application.CalculateFull()
     excel.click("repair")
     # The stand-in's CallUDF has no parameter for a workbook, in which xlwings would seek code.
-    assert {name for name, _ in excel.windows.calls} == {"MTBF", "press"}
-    assert set(excel.windows.commands) == {LAUNCH.command}
+    assert {name for name, _ in excel.windows.calls} == {"MTBF", "prepare", "press"}
+    assert [command for _, command in excel.windows.commands] == [LAUNCH.command]
 
 
 def test_a_formula_can_reach_only_worksheet_functions(excel):
@@ -93,17 +74,17 @@ def test_a_formula_can_reach_only_worksheet_functions(excel):
     assert excel.windows.calls == []
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="There the server would start and wait.")
 def test_the_launch_line_imports_nothing_from_the_current_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", f"elsewhere{os.pathsep}")  # an empty entry is that folder
     for module in ("xlwings", "maintopt_addin", "numpy", "json"):
         (tmp_path / f"{module}.py").write_text("raise SystemExit('imported from the folder')")
-    command = shlex.split(Launch(sys.executable, "").command.replace("'$(CLSID)'", ""))
+    line = Launch(sys.executable, "").command.replace("serve('$(CLSID)')", "exit('imported')")
+    command = [sys.executable, *shlex.split(line)[1:]]
 
     def last_words(arguments):
         run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
         return run.stderr.splitlines()[-1]
 
-    assert "Couldn't find 'pywin32'" in last_words(command)  # it got as far as serving
+    assert last_words(command) == "imported"
     for flag in ("-E", "-P"):
         assert last_words([each for each in command if each != flag]) == "imported from the folder"

@@ -7,7 +7,6 @@ import pytest
 from maintopt_addin.excel import places
 from maintopt_addin.excel.addin_file import read_modules
 from maintopt_addin.libreoffice import installer as calc
-from maintopt_core.outcomes import MaintoptError
 from tests.excel.commands import maintopt
 
 
@@ -122,17 +121,9 @@ def test_libreoffice_options_reach_its_installer_and_spare_excel(windows, monkey
     assert places.addin_path().exists()
 
 
-@pytest.mark.parametrize("folder", ["日本", "a$(b)"])
-def test_a_path_that_the_dll_would_garble_is_shortened_or_refused(monkeypatch, folder):
-    monkeypatch.setattr(places.locale, "getencoding", lambda: "cp1252")
-    monkeypatch.setattr(sys, "executable", f"C:\\{folder}\\python.exe")
-    with pytest.raises(MaintoptError, match="plain letters"):
-        places.this_launch()
-    monkeypatch.setattr(places, "_short_path", lambda path: "C:\\93D1~1\\python.exe")
-    assert places.this_launch().interpreter == "C:\\93D1~1\\python.exe"
-
-
-def test_letters_of_the_code_page_are_kept(monkeypatch):
-    monkeypatch.setattr(places.locale, "getencoding", lambda: "cp1252")
-    monkeypatch.setattr(sys, "executable", "C:\\Zoë O'Neil\\python.exe")
-    assert places.this_launch().command.startswith('"C:\\Zoë O\'Neil\\python.exe" -E ')
+def test_python_is_started_without_a_console_and_without_its_path(monkeypatch, tmp_path):
+    folder = tmp_path / "日本 a$(b)"
+    folder.mkdir()
+    (folder / "pythonw.exe").touch()
+    monkeypatch.setattr(sys, "executable", str(folder / "python.exe"))
+    assert places.this_launch().command.startswith('".\\pythonw.exe" -E ')

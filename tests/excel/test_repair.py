@@ -6,6 +6,7 @@ from maintopt_addin.excel.book import ExcelBook
 from maintopt_addin.excel.repair import with_bare_names
 from maintopt_addin.excel.trial_books import write_sample
 from maintopt_core.formulas import CellError
+from tests.excel.quirks import refusal
 
 MEAN = '=MTBF("exponential(5)")'
 
@@ -48,11 +49,34 @@ def test_a_workbooks_own_macros_do_not_see_the_mending(excel, saved):
 
 
 def test_a_lookalike_on_opening_recalculates_nothing(excel, saved, monkeypatch):
-    for disturbance in ("recalculate", "calculation_paused"):
-        monkeypatch.delattr(ExcelBook, disturbance)
+    monkeypatch.delattr(ExcelBook, "calculation_paused")
     excel.open(saved({"A1": '="MTBF("&B1&")"'}))
     assert [name for name, _ in excel.windows.calls] == ["press"]
-    assert excel.vba.dialogs == []
+    assert excel.vba.dialogs == excel.quirks.calculated == []
+
+
+def test_opening_calculates_no_other_workbook(excel, saved):
+    excel.new_book({"A1": "=1+1"})
+    excel.application.Calculation = -4135
+    book = excel.open(saved({"A1": MEAN}))
+    assert excel.quirks.calculated == [book.model]
+    assert excel.value("A1") == 5.0
+
+
+def test_a_very_long_text_does_not_stop_the_mending(excel, saved):
+    excel.open(saved({"A1": "a" * 8222, "A2": MEAN}))
+    assert excel.value("A2") == 5.0
+
+
+def test_a_sheet_that_cannot_be_read_is_named_and_the_others_are_mended(excel, monkeypatch):
+    excel.new_book({"A1": MEAN}).Worksheets.Add().Name = "Odd"
+    formulas = ExcelBook.formulas
+
+    def refuse_one(book, sheet):
+        return 1 / 0 if sheet == "Odd" else formulas(book, sheet)
+
+    monkeypatch.setattr(ExcelBook, "formulas", refuse_one)
+    assert "again: 1.\nExcel would not give the formulas of Odd" in excel.click("repair")
 
 
 @pytest.mark.parametrize("owner", ["macros", "add-in", "lambda"])
@@ -72,13 +96,14 @@ def test_opening_leaves_alone_calls_that_may_be_of_a_namesake(excel, owner):
     assert written == ["A2", "A1", "A2"]
 
 
-def test_a_cell_that_excel_refuses_does_not_stop_the_others(excel, saved):
+@pytest.mark.parametrize("first", [MEAN, ArrayFormula("A1", MEAN)])
+def test_a_cell_that_excel_refuses_does_not_stop_the_others(excel, saved, first):
     def refuse_the_first(address, _):
         if address == "A1":
-            raise OSError("Unable to set the FormulaArray property")
+            raise refusal()
 
     excel.on_write = refuse_the_first
-    excel.open(saved({"A1": MEAN, "A2": MEAN}))
+    excel.open(saved({"A1": first, "A2": MEAN}))
     assert excel.value("A2") == 5.0
     assert "would not take the formula in Sheet!A1" in excel.vba.dialogs[-1][1]
 
@@ -97,13 +122,21 @@ def test_other_links_are_left_alone(excel):
     assert excel.links[book.model] == [*others, excel.application.ThisWorkbook.FullName]
 
 
-def test_python_is_not_started_for_other_workbooks_or_linked_ones(excel, saved):
-    excel.open(saved({"A1": "=SUM(1,2)", "A2": "MTBF(hours)"}))
-    linked = excel.new_book()
-    excel.links[linked.model] = [excel.application.ThisWorkbook.FullName.upper()]
-    excel.vba.run("ThisWorkbook.Workbook_Open")
+def test_python_is_not_started_for_other_workbooks(excel, saved):
+    excel.open(saved({"A1": "=SUM(1,2)", "A2": "MTBF(hours)", "A3": "a" * 8222}))
     assert excel.windows.commands == []
     assert "no maintopt formula" in excel.click("repair")
+
+
+@pytest.mark.parametrize("python_starts", [True, False])
+def test_a_linked_workbook_starts_python_in_silence_and_is_not_touched(excel, saved, python_starts):
+    excel.application.EnableEvents, excel.windows.python_starts = False, python_starts
+    linked = excel.open(saved({"A1": MEAN, "A2": "=MTGO(1,A1)+MTBF(A1)"}))
+    excel.links[linked.model] = [excel.application.ThisWorkbook.FullName.upper()]
+    excel.vba.run("ThisWorkbook.Workbook_Open")
+    assert len(excel.windows.commands) == 1
+    assert excel.windows.calls == [("prepare", ("MTBF MTGO ",))] * python_starts
+    assert excel.vba.dialogs == []
 
 
 def test_a_workbook_that_opened_before_the_addin_is_mended_too(excel, saved):

@@ -100,8 +100,10 @@ def test_newer_errors_are_never_read_as_numbers(number):
 def test_python_starts_from_the_installed_paths_whatever_their_letters(excel):
     excel.new_book({"A1": f"=MTBF({LIFE})", "A2": f"=MTBF({LIFE})"})
     assert excel.value("A1:A2") == [[100.0], [100.0]]
-    assert set(excel.windows.commands) == {LAUNCH.command}
-    [library] = set(excel.windows.libraries)
+    assert excel.windows.commands == [("C:\\Users\\Zoë O'Neil\\日本 & 100%", LAUNCH.command)]
+    assert LAUNCH.command.isascii()
+    assert excel.windows.folder == "C:\\received"
+    [library] = excel.windows.libraries
     assert library == f"{LAUNCH.dll_folder}\\xlwings64-0.37.8.dll"
 
 
@@ -118,3 +120,32 @@ def test_a_python_that_will_not_start_gives_na_and_is_tried_again_only_later(exc
     excel.vba.freeze_clock(noon + timedelta(seconds=11))
     excel.application.CalculateFull()
     assert excel.value("A1:A3") == [[100.0]] * 3
+
+
+def test_the_call_after_pythons_death_starts_another(excel):
+    excel.new_book({"A1": f"=MTBF({LIFE})"})
+    assert excel.value("A1") == 100.0
+    excel.windows.server.is_alive = False
+    excel.application.CalculateFull()
+    assert excel.value("A1") == 100.0
+    excel.windows.server.is_alive = False
+    assert "It gives 100" in excel.click("explain")
+    assert len(excel.windows.commands) == 3
+
+
+@pytest.mark.parametrize("cells", ["A1", "A1:A2"])
+def test_an_input_that_is_still_to_be_calculated_does_not_reach_python(excel, cells):
+    excel.quirks.uncalculated = {cells}
+    excel.new_book({"A1": "=100", "A2": 0.0, "C1": f"=RELIABILITY({cells},{LIFE})"})
+    assert excel.value("C1") is CellError.NA
+    assert excel.windows.calls == []
+    excel.quirks.uncalculated = set()
+    excel.application.CalculateFull()
+    assert excel.value("C1") == pytest.approx(math.exp(-1))
+
+
+def test_the_function_wizard_does_not_wait_for_python_but_other_cells_do(excel):
+    excel.quirks.toolbar.in_dialog = True
+    excel.new_book({"A1": f"=MTBF({LIFE})", "A2": f"=MTBF({LIFE})"})
+    assert excel.value("A1:A2") == [["Press OK to calculate."], [100.0]]
+    assert len(excel.windows.calls) == 1

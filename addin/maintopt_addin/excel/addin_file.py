@@ -1,5 +1,6 @@
 """Builds maintopt.xlam from the blank add-in that xlwings ships."""
 
+import re
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -52,19 +53,14 @@ def read_modules(path: Path) -> dict[str, str]:
 
 
 def _replace_modules(addin: pyopenvba.ExcelFile, launch: loader.Launch) -> None:
-    hardened = loader.harden(addin.get_module("xlwings"), launch)
     # Unused, and it points into its author's temporary folder; a broken one stops all VBA.
     addin.remove_reference("MSForms")
     project = addin.vba_project()
     for name in ("xlwings", "Dictionary", "RibbonMyAddin"):
         project.delete_module(name)
-    project.add_module(LOADER, _crlf(hardened), kind=VBAModuleKind.other)
+    project.add_module(LOADER, _crlf(launch.class_source()), kind=VBAModuleKind.other)
     project.add_module("MaintoptFunctions", _crlf(wrappers.functions_module()))
-    fields = {
-        "udf_module": loader.UDF_MODULE,
-        "file_name": FILE_NAME,
-        "function_names": text_expression(" ".join(catalogue())),
-    }
+    fields = {"file_name": FILE_NAME, "function_names": text_expression(" ".join(catalogue()))}
     for name in ("MaintoptBridge", "MaintoptRibbon"):
         project.add_module(name, _crlf(module_source(f"{name}.bas", **fields)))
     addin.set_module("ThisWorkbook", _crlf(module_source("ThisWorkbook.cls", **fields)))
@@ -82,8 +78,10 @@ def _with_our_parts(draft: Path) -> bytes:
         # The blank add-in declares its ribbon to be of a later schema than it is.
         (RELATIONSHIPS_PART, "the ribbon's type", "2007(?=/relationships/ui/)", "2006"),
     ):
-        patch = loader.Patch(target, pattern, replacement, 1)
-        parts[name] = patch.apply(parts[name].decode()).encode()
+        before, *after = re.split(pattern, parts[name].decode(), flags=re.DOTALL)
+        if len(after) != 1:
+            raise MaintoptError(f"xlwings' blank add-in lacks {target}. {loader.REINSTALL_XLWINGS}")
+        parts[name] = (before + replacement + after[0]).encode()
     parts[RIBBON_PART] = ribbon_xml()
     parts["docProps/core.xml"] = _PROPERTIES.encode()
     return pack(parts)

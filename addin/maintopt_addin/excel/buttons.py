@@ -4,14 +4,12 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from maintopt_addin import buttons
 from maintopt_addin.excel import places
-from maintopt_addin.excel.book import ExcelBook
 from maintopt_addin.excel.help_page import help_html
-from maintopt_addin.excel.repair import repair
-from maintopt_core.cells.areas import Place
-from maintopt_core.formulas.optimize.button import optimize, undo
-from maintopt_core.formulas.optimize.explain import explain
-from maintopt_core.outcomes import InputError, MaintoptError, quoted
+from maintopt_addin.excel.repair import mend_quietly, repair
+from maintopt_addin.excel.window import ExcelWindow, open_new
+from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_workbooks.files import write_atomically
 
 MAX_MESSAGE_LENGTH = 1000  # MsgBox drops what is beyond about 1,024 characters
@@ -43,54 +41,21 @@ def _act(request: str, addin: Any, workbook: Any, undo_record: str) -> tuple[str
         case _ if workbook is None:
             raise InputError("Open a workbook first; in Protected View, press Enable Editing.")
         case ["opened"]:
-            return _mend_quietly(addin, workbook), undo_record
+            return mend_quietly(workbook, addin), undo_record
         case ["repair"]:
-            return repair(workbook, addin.FullName).message, undo_record
-        case ["explain"]:
-            return explain(ExcelBook(workbook), _selected(workbook)), undo_record
-        case ["optimize"]:
-            selected = _selected(workbook)
-            book = ExcelBook(workbook)
-            book.recalculate()  # under manual calculation, the inputs may be stale
-            done = optimize(book, selected.sheet, selected)
-            # A second press that changes nothing must not cost the user the first one's undo.
-            return done.message, done.undo_record if done.written else undo_record
-        case ["undo"] if undo_record:
-            return undo(ExcelBook(workbook), undo_record), ""
-        case ["undo"]:
-            return "Optimize has left nothing to undo in this workbook.", ""
-    raise InputError(f'There is no button {quoted(request)}; run "maintopt install" again.')
-
-
-def _selected(workbook: Any) -> Place:
-    sheet = workbook.ActiveSheet.Name
-    if sheet not in (each.Name for each in workbook.Worksheets):
-        raise InputError("This is a chart sheet; select a cell on a worksheet first.")
-    # There is no active cell while an embedded chart is being edited.
-    cell = workbook.Application.ActiveCell
-    if cell is None:
-        raise InputError("Select a cell first.")
-    return Place(sheet, cell.Row, cell.Column)
-
-
-def _mend_quietly(addin: Any, workbook: Any) -> str:
-    """Speaks only of what it could not mend, and gives Excel no reason to ask about saving."""
-    was_saved = workbook.Saved
-    outcome = repair(workbook, addin.FullName, asked=False)
-    workbook.Saved = was_saved
-    return outcome.message if outcome.problems else ""
+            return repair(workbook, addin).message, undo_record
+    window = ExcelWindow(workbook, addin, undo_record)
+    with window.working():
+        return buttons.press(request, window), window.undo_record
 
 
 def _new(addin: Any, template: str) -> str:
     from maintopt_workbooks.build import workbook_bytes  # slow to import, and seldom needed
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        data = workbook_bytes(template)
-        path = Path(folder, f"{template}.xlsx")
+        data, path = workbook_bytes(template), Path(folder, f"{template}.xlsx")
         path.write_bytes(data)
-        # Add, unlike Open, gives a workbook without a file, so that Save asks where to put it.
-        workbook = addin.Application.Workbooks.Add(str(path))
-    return _mend_quietly(addin, workbook)
+        return open_new(path, addin)
 
 
 def _show_help(addin: Any) -> str:

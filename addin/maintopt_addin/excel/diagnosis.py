@@ -9,6 +9,7 @@ from pathlib import Path
 from maintopt_addin.excel import places
 from maintopt_addin.excel.addin_file import LOADER, addin_bytes, read_modules
 from maintopt_addin.excel.loader import (
+    DLL_NAMES,
     PYTHON_FLAGS,
     REINSTALL_XLWINGS,
     UDF_MODULE,
@@ -46,7 +47,7 @@ def _xlwings_version() -> Finding:
 
 def _dlls() -> Finding:
     folder = places.dll_folder()
-    detail = str(folder or f"{' and '.join(places.DLL_NAMES)} are not in {sys.prefix}.")
+    detail = str(folder or f"{' and '.join(DLL_NAMES)} are not in {sys.prefix}.")
     return Finding("xlwings' DLLs", folder is not None, detail, REINSTALL_XLWINGS)
 
 

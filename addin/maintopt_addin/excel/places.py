@@ -1,17 +1,13 @@
 """Where the add-in's files are on this machine."""
 
-import ctypes
-import locale
 import os
 import site
 import sys
 from pathlib import Path
 
-from maintopt_addin.excel.loader import XLWINGS_VERSION, Launch
-from maintopt_core.outcomes import MaintoptError
+from maintopt_addin.excel.loader import DLL_NAMES, Launch
 
 FILE_NAME = "maintopt.xlam"
-DLL_NAMES = tuple(f"xlwings{bits}-{XLWINGS_VERSION}.dll" for bits in (32, 64))
 NEEDS_WINDOWS = (
     "Excel can run maintopt's formulas only on Windows. Here, use LibreOffice Calc "
     "(maintopt install --libreoffice) or the commands recalc, optimize, eval, fit and plan."
@@ -45,26 +41,7 @@ def dll_folder() -> Path | None:
 
 
 def this_launch() -> Launch:
-    """How Excel is to start the Python that is running now."""
-    return Launch(_launchable(sys.executable), _launchable(str(dll_folder() or sys.prefix)))
-
-
-def _launchable(path: str) -> str:
-    """xlwings' DLL takes paths in the system's code page, and expands `$(...)` in them."""
-    for spelling in (path, _short_path(path)):
-        encoding = locale.getencoding()
-        survives = spelling.encode(encoding, "replace").decode(encoding) == spelling
-        if survives and "$(" not in spelling and '"' not in spelling:
-            return spelling
-    raise MaintoptError(
-        f"Excel cannot start Python from {path}; install maintopt in a folder whose path has "
-        "only plain letters, such as C:\\maintopt."
-    )
-
-
-def _short_path(path: str) -> str:
-    if sys.platform == "win32":
-        buffer = ctypes.create_unicode_buffer(2**15)
-        if ctypes.windll.kernel32.GetShortPathNameW(path, buffer, len(buffer)):
-            return buffer.value
-    return path
+    """How Excel is to start the Python that is running now: without a console's window."""
+    windowless = Path(sys.executable).with_name("pythonw.exe")
+    interpreter = str(windowless) if windowless.is_file() else sys.executable
+    return Launch(interpreter, str(dll_folder() or sys.prefix))

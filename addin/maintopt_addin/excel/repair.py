@@ -51,9 +51,17 @@ class Repaired:
         return "\n".join(filter(None, lines))
 
 
-def repair(workbook: Any, addin_path: str, *, asked: bool = True) -> Repaired:
+def mend_quietly(workbook: Any, addin: Any) -> str:
+    """Speaks only of what it could not mend, and gives Excel no reason to ask about saving."""
+    was_saved = workbook.Saved
+    outcome = repair(workbook, addin, asked=False)
+    workbook.Saved = was_saved
+    return outcome.message if outcome.problems else ""
+
+
+def repair(workbook: Any, addin: Any, *, asked: bool = True) -> Repaired:
     """Unless the user `asked`, it touches as little as it can."""
-    book, outcome = ExcelBook(workbook), Repaired()
+    book, outcome, addin_path = ExcelBook(workbook), Repaired(), addin.FullName
     links = workbook.LinkSources(_EXCEL_LINKS) or ()
     stale = [each for each in links if _is_ours(each) and each.lower() != addin_path.lower()]
     if stale:
@@ -66,7 +74,7 @@ def repair(workbook: Any, addin_path: str, *, asked: bool = True) -> Repaired:
         if formulas := _our_formulas(book, outcome, only_unbound):
             with _undisturbed(book):
                 for place, formula in formulas.items():
-                    _try_entering(book, place, formula, outcome)
+                    _try_entering(book, addin, place, formula, outcome)
     outcome.problems.extend(_hiding_names(workbook, outcome.called))
     return outcome
 
@@ -92,7 +100,9 @@ def _undisturbed(book: ExcelBook) -> Iterator[None]:
             yield
     finally:
         application.EnableEvents = events
-    book.recalculate()
+    # Application.Calculate would calculate every open workbook, in manual mode too.
+    for sheet in book.workbook.Worksheets:
+        sheet.Calculate()
 
 
 def _is_ours(link: str) -> bool:
@@ -127,8 +137,9 @@ def _our_formulas(book: ExcelBook, outcome: Repaired, only_unbound: bool) -> dic
     for sheet in book.workbook.Worksheets:
         try:
             formulas = book.formulas(sheet.Name)
-        except InputError as error:
-            outcome.problems.append(str(error))
+        except Exception as error:  # one sheet's refusal must not leave the rest unbound
+            unread = f"Excel would not give the formulas of {sheet.Name}; enter them yourself."
+            outcome.problems.append(str(error) if isinstance(error, InputError) else unread)
             continue
         for place, formula in formulas.items():
             calls = calls_in(formula, place)
@@ -138,9 +149,11 @@ def _our_formulas(book: ExcelBook, outcome: Repaired, only_unbound: bool) -> dic
     return found
 
 
-def _try_entering(book: ExcelBook, place: Place, formula: str, outcome: Repaired) -> None:
+def _try_entering(
+    book: ExcelBook, addin: Any, place: Place, formula: str, outcome: Repaired
+) -> None:
     try:
-        _enter(book, place, formula)
+        _enter(book, addin, place, formula)
     except InputError as error:
         outcome.problems.append(str(error))
     except Exception:  # one cell's refusal must not leave the rest unbound
@@ -149,7 +162,7 @@ def _try_entering(book: ExcelBook, place: Place, formula: str, outcome: Repaired
         outcome.formulas += 1
 
 
-def _enter(book: ExcelBook, place: Place, formula: str) -> None:
+def _enter(book: ExcelBook, addin: Any, place: Place, formula: str) -> None:
     if book.is_locked(place):
         raise InputError(f"{place.sheet} is protected; unprotect it, then press Repair.")
     cell = book.range(place.area)
@@ -157,10 +170,14 @@ def _enter(book: ExcelBook, place: Place, formula: str) -> None:
         raise InputError(f"{place} is formatted as Text; make it General and press Repair.")
     if not cell.HasArray:
         setattr(cell, book.formula_property, with_bare_names(formula))
-    elif len(bare := with_bare_names(cell.FormulaArray)) <= MAX_ARRAY_FORMULA_LENGTH:
-        cell.CurrentArray.FormulaArray = bare
-    else:
+        return
+    # Through COM, FormulaArray is in the user's language; in VBA it is always in English.
+    macro = f"'{addin.Name}'!MaintoptBridge.MaintoptArrayFormula"
+    bare = with_bare_names(addin.Application.Run(macro, cell))
+    if len(bare) > MAX_ARRAY_FORMULA_LENGTH:
         raise InputError(f"Select {place}, then press F2 and Ctrl+Shift+Enter.")
+    if addin.Application.Run(macro, cell, bare) is None:
+        raise OSError("FormulaArray was refused")
 
 
 def _bare(name: Any) -> str:

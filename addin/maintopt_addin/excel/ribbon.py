@@ -18,6 +18,22 @@ class Button:
 
 
 GROUPS = {
+    "Tables": (
+        Button(
+            "fit",
+            "Fit",
+            "ChartTypeXYScatterInsertGallery",
+            "Fits lifetimes to the records or work orders round the selected cell, in a new "
+            "workbook.",
+        ),
+        Button(
+            "plan",
+            "Plan",
+            "CalendarInsert",
+            "Says what to replace and when, from the work orders or assets round the selected "
+            "cell, in a new workbook.",
+        ),
+    ),
     "Decide": (
         Button(
             "optimize",

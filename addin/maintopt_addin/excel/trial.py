@@ -15,8 +15,9 @@ from maintopt_core.cells.values import CellError, Value, flatten
 from maintopt_workbooks.templates import TEMPLATES
 
 CHECK_BY_EYE = (
-    "No program can check these two, so start Excel and look: the ribbon has a maintopt tab; "
-    "and Insert Function, under User Defined, lists only our functions, each with its help."
+    "No program can check these, so start Excel and look: the ribbon has a maintopt tab; Insert "
+    "Function, under User Defined, lists only our functions, each with its help; and Esc cancels a "
+    "long Plan."
 )
 _REPORT = "See to the other faults listed here; if this one stays, report it with this output."
 _TRUST = (
@@ -92,10 +93,12 @@ class _Trial:
             yield _tried(probe.check, partial(self._probe, probe))
         yield _tried("Arithmetic on a range arrives", self._range_arithmetic)
         yield _tried(f"An array of {_MANY_ROWS:,} rows returns", self._many_rows)
+        yield _tried("Repair keeps an array formula, in this language", self._array_kept)
         yield _tried("Optimize", self._optimize)
         yield _tried("Undo Optimize", self._undo)
         yield _tried("Explain", self._explain)
         yield _tried("New", self._new)
+        yield _tried("Fit", self._fit)
 
     def _load(self) -> Outcome:
         self.application.DisplayAlerts = False
@@ -145,6 +148,12 @@ class _Trial:
             passed, detail = self._sample(sheet)
         return passed, message if passed else f"{detail} {message}"
 
+    def _array_kept(self) -> Outcome:
+        with self._sheet(trial_books.write_inputs, events=False) as sheet:
+            message = self._press("repair")
+            passed, detail = _compared(self._value(sheet, "G2"), trial_books.ARRAY_VALUE)
+            return passed and sheet.Range("G2").HasArray, f"{detail} {message}"
+
     def _startup(self) -> Outcome:
         folder = Path(self.application.StartupPath)
         return (folder / places.FILE_NAME).is_file(), f"That folder is {folder}."
@@ -190,9 +199,15 @@ class _Trial:
         return '"weibull"' in message, message
 
     def _new(self) -> Outcome:
-        name = next(iter(TEMPLATES))
+        return self._opens(f"new {next(iter(TEMPLATES))}")
+
+    def _fit(self) -> Outcome:
+        with self._sheet(trial_books.write_records):
+            return self._opens("fit")
+
+    def _opens(self, action: str) -> Outcome:
         before = self.application.Workbooks.Count
-        message = self._press(f"new {name}")
+        message = self._press(action)
         if self.application.Workbooks.Count == before:
             return False, message
         workbook = self.application.ActiveWorkbook
@@ -202,5 +217,5 @@ class _Trial:
         finally:
             workbook.Close(False)
         if any(CellError.NAME in flatten(cells) for cells in shown):
-            return False, f"{name} shows #NAME?. {message}"
-        return True, f"{name} opens and computes."
+            return False, f"The new workbook shows #NAME?. {message}"
+        return True, "A new workbook opens and computes."

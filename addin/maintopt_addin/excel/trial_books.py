@@ -1,9 +1,11 @@
 """The small workbooks that `doctor --excel` opens, and what their cells must show."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.packaging.relationship import Relationship
@@ -14,7 +16,7 @@ from openpyxl.workbook.external_link.external import (
     ExternalLink,
     ExternalSheetNames,
 )
-from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.worksheet.formula import ArrayFormula
 
 from maintopt_addin.excel.places import FILE_NAME
 from maintopt_core.cells.values import Value
@@ -24,13 +26,16 @@ SHEET = "Trial"
 SAMPLE_CALL, SAMPLE_VALUE = 'MTBF("exponential(500)")', 500.0
 START_AGE = 100.0
 _WEIBULL = "weibull(2.5, 1000)"
-_INPUTS: dict[str, date | float | str] = {
+ARRAY_VALUE = math.exp(-2) + 0.5
+_INPUTS = {
     "A1": date(2024, 1, 1),
     "A2": True,
     "A3": '=""',
     "A4": "=1/0",
     "A6": 100,
     "A7": 200,
+    # Its function, separator and decimal mark are all spelt otherwise in other languages.
+    "G1": ArrayFormula("G1:G2", '=RELIABILITY(A6:A7,"exponential(100)")+SUM(0.25,0.25)'),
 }
 _DATE_SERIAL = 45292
 
@@ -72,17 +77,16 @@ def probes() -> list[Probe]:
 
 
 def write_inputs(path: Path) -> Path:
-    workbook, sheet = _blank()
-    for address, value in _INPUTS.items():
-        sheet[address] = value
-    workbook.save(path)
-    return path
+    return _saved(_holding(_INPUTS), path)
+
+
+def write_records(path: Path) -> Path:
+    return _saved(_holding({"A1": "age", "A2": 410, "A3": 620, "A4": 930, "A5": 1150}), path)
 
 
 def write_sample(path: Path, *, linked_elsewhere: bool = False) -> Path:
     """The sample call in A1: by its bare name, or as Excel saves it on a colleague's machine."""
-    workbook, sheet = _blank()
-    sheet["A1"] = f"=[1]!{SAMPLE_CALL}" if linked_elsewhere else f"={SAMPLE_CALL}"
+    workbook = _holding({"A1": f"=[1]!{SAMPLE_CALL}" if linked_elsewhere else f"={SAMPLE_CALL}"})
     if linked_elsewhere:
         names = [ExternalDefinedName(name="MTBF")]
         link = ExternalLink(
@@ -93,8 +97,7 @@ def write_sample(path: Path, *, linked_elsewhere: bool = False) -> Path:
             type="externalLinkPath", Target=target, TargetMode="External", Id="rId1"
         )
         workbook._external_links.append(link)  # type: ignore[attr-defined]
-    workbook.save(path)
-    return path
+    return _saved(workbook, path)
 
 
 def write_decision(path: Path) -> Path:
@@ -102,22 +105,25 @@ def write_decision(path: Path) -> Path:
 
     The name and the computed argument make Optimize ask Excel to work them out.
     """
-    workbook, sheet = _blank()
+    objective = f'=COST_RATE("age","{_WEIBULL}","preventive_cost=1; failure_cost="&B1,in_age)'
+    workbook = _holding({"A1": objective, "B1": 5, "A2": START_AGE, "A3": '=MTBF("weibul(2, 9)")'})
     workbook.defined_names["in_age"] = DefinedName("in_age", attr_text=f"{SHEET}!$A$2")
-    sheet["A1"] = f'=COST_RATE("age","{_WEIBULL}","preventive_cost=1; failure_cost="&B1,in_age)'
-    sheet["B1"] = 5
-    sheet["A2"] = START_AGE
-    sheet["A3"] = '=MTBF("weibul(2, 1000)")'
-    workbook.save(path)
-    return path
+    return _saved(workbook, path)
 
 
 def best_age() -> Value:
     return evaluate("OPT_AGE", [_WEIBULL, 1, 5, None, "age"]).value
 
 
-def _blank() -> tuple[Workbook, Worksheet]:
+def _holding(cells: Mapping[str, Any]) -> Workbook:
     workbook = Workbook()
     sheet = workbook.worksheets[0]
     sheet.title = SHEET
-    return workbook, sheet
+    for address, value in cells.items():
+        sheet[address] = value
+    return workbook
+
+
+def _saved(workbook: Workbook, path: Path) -> Path:
+    workbook.save(path)
+    return path

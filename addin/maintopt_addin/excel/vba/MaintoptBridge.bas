@@ -1,30 +1,28 @@
 Option Explicit
 Option Private Module
 
-' A Python that cannot start must not be tried again for every cell.
-Private Const PAUSE_SECONDS As Double = 10
-Private failedAt As Double
-Private hasFailed As Boolean
+Public MaintoptPython As New XlwingsLoader
 
 ' The value of a worksheet function; #N/A if Python does not answer.
 Public Function MaintoptCall(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim loader As New XlwingsLoader
-    Dim server As Object
+    Dim argument As Variant
     MaintoptCall = CVErr(xlErrNA)
     If Not IsOurs(functionName) Then Exit Function
-    If hasFailed And Abs(Timer - failedAt) < PAUSE_SECONDS Then Exit Function
+    ' Excel discards this result, and calls again once it has calculated the input.
+    For Each argument In arguments
+        If IsNull(argument) Then Exit Function
+    Next
+    If IsInWizard() Then
+        MaintoptCall = "Press OK to calculate."
+        Exit Function
+    End If
     On Error GoTo failed
-    Set server = loader.XLPy()
-    hasFailed = False
-    ' Given a workbook, xlwings would look in it for code.
-    MaintoptCall = Unpacked(server.CallUDF("${udf_module}", functionName, arguments))
-    Exit Function
+    MaintoptCall = Unpacked(MaintoptPython.Calculate(functionName, arguments))
 failed:
-    hasFailed = server Is Nothing
-    failedAt = Timer
 End Function
 
 ' An argument as plain values: dates and currency as numbers, a skipped one as a blank.
+' Null if it holds a formula that Excel has yet to calculate.
 Public Function MaintoptValue(Optional argument As Variant) As Variant
     If IsMissing(argument) Then
         MaintoptValue = Empty
@@ -33,6 +31,8 @@ Public Function MaintoptValue(Optional argument As Variant) As Variant
     ElseIf argument.Areas.Count > 1 Then
         ' Value2 would drop every area but the first.
         MaintoptValue = CVErr(xlErrRef)
+    ElseIf IsUncalculated(argument) Then
+        MaintoptValue = Null
     ElseIf argument.Rows.Count = argument.Worksheet.Rows.Count Then
         With argument.Worksheet.UsedRange
             MaintoptValue = argument.Resize(.Row + .Rows.Count - 1).Value2
@@ -40,6 +40,33 @@ Public Function MaintoptValue(Optional argument As Variant) As Variant
     Else
         MaintoptValue = argument.Value2
     End If
+End Function
+
+' Such a formula reads as an empty cell, which a calculated one never does.
+Private Function IsUncalculated(ByVal cells As Range) As Boolean
+    Dim some As Variant
+    some = cells.HasFormula
+    If IsNull(some) Then some = True
+    If some Then IsUncalculated = (Application.WorksheetFunction.CountA(cells) = 0)
+End Function
+
+' The Function Wizard calls at every keystroke, and disables the New button meanwhile. So do other
+' dialogs, in which every cell but the one being edited must still get its value.
+Private Function IsInWizard() As Boolean
+    On Error GoTo unknown
+    If Application.Caller.Row <> ActiveCell.Row Then Exit Function
+    If Application.Caller.Column <> ActiveCell.Column Then Exit Function
+    If Not Application.Caller.Worksheet Is ActiveSheet Then Exit Function
+    IsInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
+End Function
+
+' For Repair: enters the cell's array formula if one is given, and reads it. Empty if refused.
+Public Function MaintoptArrayFormula(ByVal cell As Range, Optional ByVal formula As String) As Variant
+    On Error GoTo refused
+    If formula <> "" Then cell.CurrentArray.FormulaArray = formula
+    MaintoptArrayFormula = cell.FormulaArray
+refused:
 End Function
 
 Public Function MaintoptNames() As Variant

@@ -15,25 +15,34 @@ End Sub
 
 ' Runs a button's action on a workbook, by default the active one, and gives its message.
 Private Function MaintoptPress(ByVal action As String, Optional ByVal book As Workbook) As String
-    Dim loader As New XlwingsLoader
     Dim request As Variant, reply As Variant, alerts As Boolean
     ' Excel lets a formula call even a private function.
     If TypeName(Application.Caller) = "Range" Then Exit Function
     If book Is Nothing Then Set book = ActiveWorkbook
-    ' Or Excel interrupts a long search to say that it is waiting for an OLE action.
-    alerts = Application.DisplayAlerts
-    Application.DisplayAlerts = False
     On Error GoTo failed
+    ' Or Excel interrupts a long search to say that it is waiting for an OLE action.
+    alerts = SwapAlerts(False)
     request = Array(action, ThisWorkbook, book, UndoRecord(book))
-    reply = loader.XLPy().CallUDF("${udf_module}", "press", request)
+    MaintoptPython.Connect
+    reply = MaintoptPython.Ask("press", request)
     If reply(1) <> request(3) Then undoRecords.Add Array(book, reply(1))
     MaintoptPress = reply(0)
-    Application.DisplayAlerts = alerts
+    SwapAlerts alerts
     Exit Function
 failed:
-    MaintoptPress = "maintopt could not reach Python. Run ""maintopt doctor"" at a command " & _
-        "prompt for the mend." & vbLf & vbLf & Left(Err.Description, 600)
-    Application.DisplayAlerts = alerts
+    MaintoptPress = "maintopt could not reach Python. Run ""maintopt doctor"" " & _
+        "for the mend." & vbLf & vbLf & Left(Err.Description, 600)
+    SwapAlerts alerts
+End Function
+
+' Gives the setting as it was. In Protected View, Excel may refuse both.
+Private Function SwapAlerts(ByVal wanted As Boolean) As Boolean
+    On Error Resume Next
+    SwapAlerts = True
+    SwapAlerts = Application.DisplayAlerts
+    Application.DisplayAlerts = wanted
+    ' Python watches for Esc. VBA would answer it by offering its debugger.
+    Application.EnableCancelKey = IIf(wanted, xlInterrupt, xlDisabled)
 End Function
 
 Public Sub MaintoptMend(ByVal book As Workbook)

@@ -11,7 +11,7 @@ Private Sub Workbook_Open()
     Dim book As Workbook
     Set host = Application
     For Each book In Application.Workbooks
-        MendIfNeeded book
+        Welcome book
     Next
 End Sub
 
@@ -20,67 +20,78 @@ Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
     If Application.ProtectedViewWindows.Count > 0 Then
         Set waiting = Wb
     Else
-        MendIfNeeded Wb
+        Welcome Wb
     End If
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
     If Wb Is waiting Then
         Set waiting = Nothing
-        MendIfNeeded Wb
+        Welcome Wb
     End If
 End Sub
 
-Private Sub MendIfNeeded(ByVal book As Workbook)
-    If NeedsMending(book) Then MaintoptMend book
-End Sub
-
-' Python is started only for a workbook that uses our functions and is not linked to this file.
-Private Function NeedsMending(ByVal book As Workbook) As Boolean
-    Dim links As Variant, link As Variant, sheet As Worksheet, linked As Boolean
+' Python is started only for a workbook that uses our functions.
+Private Sub Welcome(ByVal book As Workbook)
+    Dim links As Variant, link As Variant, sheet As Worksheet
+    Dim isLinked As Boolean, isStale As Boolean, called As String
     On Error GoTo unreadable
-    If book.IsAddin Then Exit Function
+    If book.IsAddin Then Exit Sub
     links = book.LinkSources(xlExcelLinks)
     If IsArray(links) Then
         For Each link In links
             If LCase(link) = LCase(ThisWorkbook.FullName) Then
-                linked = True
+                isLinked = True
             ElseIf LCase("/" & link) Like "*[/\]${file_name}" Then
-                NeedsMending = True
+                isStale = True
             End If
         Next
     End If
-    If linked Or NeedsMending Then Exit Function
     For Each sheet In book.Worksheets
-        If CallsUs(sheet) Then
-            NeedsMending = True
-            Exit Function
-        End If
+        NoteCalls sheet, called
     Next
+    If isStale Or (called <> "" And Not isLinked) Then
+        MaintoptMend book
+    ElseIf isLinked Then
+        ' Python loads these functions while the user reads the sheet.
+        MaintoptPython.Calculate "prepare", Array(called)
+    End If
 unreadable:
-End Function
+End Sub
 
-Private Function CallsUs(ByVal sheet As Worksheet) As Boolean
-    Dim formulas As Variant, entry As Variant, known As Variant, ours As Variant
-    Dim rowCount As Long, columnCount As Long
+' Adds to the names of our functions that are called, each with a space after it.
+Private Sub NoteCalls(ByVal sheet As Worksheet, ByRef called As String)
+    Dim entry As Variant, known As Variant, ours As Variant
     On Error GoTo unreadable
-    With sheet.UsedRange
-        rowCount = IIf(.Rows.Count < GLANCE_ROWS, .Rows.Count, GLANCE_ROWS)
-        columnCount = IIf(.Columns.Count < GLANCE_COLUMNS, .Columns.Count, GLANCE_COLUMNS)
-        formulas = .Resize(rowCount, columnCount).Formula
-    End With
-    If Not IsArray(formulas) Then formulas = Array(formulas)
     ours = MaintoptNames()
-    For Each entry In formulas
+    For Each entry In Glance(sheet.UsedRange)
         If Left(entry, 1) = "=" Then
             entry = UCase(entry)
             For Each known In ours
                 If InStr(entry, known & "(") > 0 Then
-                    CallsUs = True
-                    Exit Function
+                    If InStr(" " & called, " " & known & " ") = 0 Then called = called & known & " "
                 End If
             Next
         End If
     Next
 unreadable:
+End Sub
+
+' The formulas at the top left of the range, among other text.
+Private Function Glance(ByVal used As Range) As Variant
+    Dim cell As Range, corner As Range, formulas() As String, found As Long
+    Set corner = used.Resize(IIf(used.Rows.Count < GLANCE_ROWS, used.Rows.Count, GLANCE_ROWS), _
+        IIf(used.Columns.Count < GLANCE_COLUMNS, used.Columns.Count, GLANCE_COLUMNS))
+    On Error GoTo oneByOne
+    Glance = corner.Formula
+    If Not IsArray(Glance) Then Glance = Array(corner.Formula)
+    Exit Function
+oneByOne:
+    ' One text of over 8,221 characters spoils the whole read.
+    ReDim formulas(corner.Count)
+    For Each cell In corner.Cells
+        If cell.HasFormula Then formulas(found) = cell.Formula
+        found = found + 1
+    Next
+    Glance = formulas
 End Function
