@@ -74,6 +74,13 @@ class Draw:
         count = round(self.between(10, 1000)) if life is self.lifetime else len(self.lifetime) + 5
         return self.records(life, count)
 
+    def log(self) -> list[list[Any]]:
+        """Ten work orders for each of up to a hundred units."""
+        orders = range(10 * round(self.between(1, 100)))
+        days = (40_000 + 200 * (at % 10) + self.between(1, 150) for at in orders)
+        rows = ([f"P{at // 10}", day, "breakdown"] for at, day in enumerate(days))
+        return [["unit", "date", "work"], *rows]
+
     @property
     def family(self) -> str:
         return self.kind if self.kind in FAMILIES or self.kind == "mixture" else "weibull"
@@ -172,6 +179,7 @@ _ARGUMENTS: Mapping[str, Callable[[Draw], Any]] = {
     "lifetime": Draw.asset,
     "lifetimes": Draw.asset,
     "data": Draw.data,
+    "log": Draw.log,
     "family": lambda d: d.family,
     "inputs": Draw.inputs,
     "options": Draw.options,

@@ -48,6 +48,7 @@ _FORMS = {
     ),
     DecimalMark.COMMA: re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,([0-9]*))?"),
 }
+_AROUND_DIGITS = re.compile(r"([^0-9.,\n]{0,5})[0-9][0-9.,]{0,30}([^0-9.,\n]{0,5})")
 _UNGROUP = str.maketrans("", "", ".,' ")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
@@ -147,6 +148,8 @@ def _readings(digits: str) -> dict[DecimalMark, str]:
 def _read_column(cells: Sequence[Entry], unit: Unit, marks: _Marks) -> Numbers:
     if not unit.percent and (plain := _plain_numbers(cells, marks)) is not None:
         return Numbers(plain, {}, {}, unit)
+    if not unit.percent and (alike := _numbers_dressed_alike(cells, unit, marks)):
+        return alike
     values = np.full(len(cells), math.nan)
     words, faults, units = {}, {}, {}
     seen: dict[str, tuple[float, Unit] | None] = {}
@@ -200,6 +203,28 @@ def _plain_numbers(cells: Sequence[Entry], marks: _Marks) -> Floats | None:
     except ValueError:
         return None
     return None if np.isinf(values).any() else values
+
+
+def _numbers_dressed_alike(cells: Sequence[Entry], unit: Unit, marks: _Marks) -> Numbers | None:
+    """A column like $1,200.50 or 1.200,50 EUR, read ten times as fast as cell by cell."""
+    mark = marks.with_comma
+    if mark is None or mark != marks.without_comma or set(map(type, cells)) != {str}:
+        return None
+    texts = cast(Sequence[str], cells)
+    first = _AROUND_DIGITS.fullmatch(next(filter(None, texts), ""))
+    own = first and plain_unit((first[1] + first[2]).strip())
+    if not first or own is None or own.time or own.contradicts(unit):
+        return None
+    form = re.compile(f"|{re.escape(first[1])}(?=[0-9]){_FORMS[mark].pattern}{re.escape(first[2])}")
+    if (not own and first[1] + first[2]) or not all(map(form.fullmatch, texts)):
+        return None
+    bare = re.sub(
+        r"[^0-9,\n]+" if mark == DecimalMark.COMMA else r"[^0-9.\n]+", "", "\n".join(texts)
+    )
+    values = np.array(
+        [float(text) if text else math.nan for text in bare.replace(",", ".").split("\n")]
+    )
+    return None if np.isinf(values).any() else Numbers(values, {}, {}, unit | own)
 
 
 def _read_stored(cell: Entry, unit: Unit) -> tuple[float, Unit] | None:

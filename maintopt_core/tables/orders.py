@@ -270,13 +270,17 @@ class Orders:
 
     def _leave_out_duplicates(self) -> None:
         """An order that was exported twice must not double its event's cost."""
-        numbers = [each.numbered(code_key)[0] for each in self.columns["order"][:1]]
-        keys = np.array(
-            [self.unit.number, self.part.number, self.day, self.work, self.cost, *numbers]
-        )
+        keys = np.array([self.unit.number, self.part.number, self.day, self.work, self.cost])
         rows = np.flatnonzero(self.is_used)
         rows = rows[np.lexsort(keys[:, rows])]
-        self.fate[rows[1:][(np.diff(keys[:, rows]) == 0).all(axis=0)]] = Fate.DUPLICATE
+        is_like_last = np.append(False, (np.diff(keys[:, rows]) == 0).all(axis=0))[: len(rows)]
+        numbers, seen = self.column("order"), set[str]()
+        for at in np.flatnonzero(is_like_last | np.roll(is_like_last, -1)).tolist():
+            seen = seen if is_like_last[at] else set()
+            number = code_key(numbers.cells[rows[at]]) if numbers else ""
+            if number in seen:
+                self.fate[rows[at]] = Fate.DUPLICATE
+            seen.add(number)
 
 
 def _name(cell: Entry) -> str:

@@ -68,6 +68,21 @@ def test_a_mark_that_stays_in_doubt_names_the_option(columns, separator):
     assert readings == {1.234, 1234}
 
 
+@pytest.mark.parametrize(
+    "dress", ["{}", "${}", "{} €", "EUR {}", "-{}", "({})", "{}%", "{} k", "${} €"]
+)
+@pytest.mark.parametrize("mark", DecimalMark)
+def test_a_column_dressed_alike_reads_as_it_does_cell_by_cell(dress, mark):
+    swap = str.maketrans(",.", ".," if mark == DecimalMark.COMMA else ",.")
+    texts = [dress.format(text.translate(swap)) for text in ("1,200.50", "7", "1,234", "0.5")]
+    whole, slowly = (first([*texts, last], mark=mark) for last in ("", None))
+    assert (repr(whole.values), whole.words, whole.unit) == (
+        repr(slowly.values),
+        slowly.words,
+        slowly.unit,
+    )
+
+
 def test_a_percent_header_divides_once():
     read = first(["5", "5%", 5.0, Percent(0.05)], unit=Unit(percent="%"))
     assert read.values.tolist() == [0.05] * 4

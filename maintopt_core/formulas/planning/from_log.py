@@ -151,20 +151,21 @@ class Backtests:
             "failures "
             f"since ({low:,} to {high:,}), and {total.seen:,} were seen"
             + ("" if total.agrees else ", which is outside that range")
-            + f". Outside their own range: {', '.join(odd[:5])}{', ...' * bool(odd[5:])}"
+            + f". Outside their own range: {', '.join(odd[:5])}{' and others' * bool(odd[5:])}"
             * bool(odd)
             + "."
         )
 
 
 def backtests(fits: Fits, options: Labelled) -> Backtests:
-    """By default the last quarter of the log's time is held back."""
+    """By default the last quarter of the log's replacements is held back."""
     log = fits.log
     assert log and fits.records
     first = float(log.lives.start.min(initial=log.as_of))
     cut = option_day(options, "cut_date", log.orders.date_orders)
     if math.isnan(cut):
-        cut = math.floor(log.as_of - _BACKTEST_SHARE * (log.as_of - first))
+        ends = np.append(log.lives.end[~log.lives.is_open], first)
+        cut = float(np.quantile(ends, 1 - _BACKTEST_SHARE, method="lower"))
     elif not first < cut < log.as_of:
         raise InputError(f"cut_date must lie between {date_of(first)} and {date_of(log.as_of)}.")
     found = []

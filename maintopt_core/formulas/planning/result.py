@@ -111,7 +111,7 @@ class Plan:
         if thin := sorted({self.register.fields[TYPE].texts[row] for row in self.register.too_few}):
             notes.append(
                 "There are too few failures to say for "
-                f"{', '.join(thin[:8])}{', ...' * bool(thin[8:])}; "
+                f"{', '.join(thin[:8])}{' and others' * bool(thin[8:])}; "
                 "the option min_failures sets how many are needed."
             )
         if swapped := self._rows_with_cheap_failures():

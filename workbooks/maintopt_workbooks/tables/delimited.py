@@ -14,6 +14,7 @@ _USUAL_SEPARATORS = ",;\t|"
 _RARE_SEPARATORS = " :~^"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_LENGTH = 200_000
+_ROWS_SHARING_TEXT = 10_000  # an export repeats itself, and each copy would take memory
 
 
 def split_text(text: str, wanted: Wanted) -> Sheet:
@@ -61,7 +62,10 @@ def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
 def _rows(text: str, separator: str) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     try:
-        rows.extend(map(tuple, islice(_reader(text, separator, strict=True), MAX_ROWS + 1)))
+        for row in islice(_reader(text, separator, strict=True), MAX_ROWS + 1):
+            if not len(rows) % _ROWS_SHARING_TEXT:
+                shared = dict[str, str]().setdefault
+            rows.append(tuple(map(shared, row, row)))
     except csv.Error:
         return _rows_with_loose_quotes(text, separator, first_loose=len(rows))
     return rows
