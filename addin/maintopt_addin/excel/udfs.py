@@ -29,7 +29,7 @@ def serve(class_id: str) -> None:
     from xlwings import com_server  # only Windows has it
 
     _mend_environment()
-    com_server.serve(class_id)
+    com_server.serve(class_id)  # type: ignore[no-untyped-call]
 
 
 def _mend_environment() -> None:
