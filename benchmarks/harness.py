@@ -49,11 +49,11 @@ def install_peers() -> None:
     subprocess.run([*pip, *same_numerics, "--requirement", HERE / "peers.txt"], check=True)
 
 
-def ask_peer(task: str, cases: Sequence[Sequence[Any]]) -> tuple[list[Any], float]:
+def ask_peer(task: str, cases: Sequence[Sequence[Any]], *flags: str) -> tuple[list[Any], float]:
     """A function of `peer_side`: its answers, and its median seconds once warm."""
     work: Mapping[str, Any] = {task: cases}
     done = subprocess.run(
-        [PEER_PYTHON, "-P", HERE / "peer_side.py"],
+        [PEER_PYTHON, "-P", HERE / "peer_side.py", *flags],
         input=json.dumps(work),
         capture_output=True,
         text=True,

@@ -41,12 +41,13 @@ def surpyval_fit(ages: Any, failed: Any) -> list[float]:
 
 
 def timed(task: Callable[..., Any], cases: Sequence[Sequence[Any]]) -> dict[str, Any]:
+    clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
     answers, seconds = [], []
     for case in cases:
         arguments = [np.array(each) if isinstance(each, list) else each for each in case]
-        start = time.perf_counter()
+        start = clock()
         answers.append(task(*arguments))
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return {"answers": answers, "seconds": float(np.median(seconds[1:]))}
 
 

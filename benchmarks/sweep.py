@@ -46,7 +46,7 @@ def timed(case: Case) -> Timing:
 
 
 def peer_seconds() -> float:
-    return ask_peer("repyability_optimum", mixed_fleet(60, seed=0))[1]
+    return ask_peer("repyability_optimum", mixed_fleet(60, seed=0), "--cpu")[1]
 
 
 def figures(timings: Sequence[Timing], peer: float) -> list[float]:

@@ -88,7 +88,7 @@ class Draw:
     def asset(self) -> Any:
         takes_units = self.variant in policies() and policies()[self.variant].per_unit
         if takes_units and isinstance(self.lifetime, str):
-            return [[self.lifetime], [self.weibull()]]
+            return [[self.lifetime], [f"weibull({self.between(0.5, 4)}, {self.age(0.5, 2)})"]]
         return self.lifetime
 
     def inputs(self) -> str:
@@ -100,7 +100,7 @@ class Draw:
             "interim_cost": self.ratio * self.between(0.6, 1),
             "repair_cost": repair,
             "minor_probability": self.between(0.3, 0.95),
-            "minor_lifetime": self.weibull(),
+            "minor_lifetime": f"weibull({self.between(0.5, 4)}, {self.age(0.5, 2)})",
             "age_factor": self.between(0.1, 0.9),
             "damage": f"gamma({self.between(0.5, 5)}, 1)",
             "damage_limit": self.between(2, 30),
@@ -123,6 +123,8 @@ class Draw:
     @cached_property
     def decisions(self) -> dict[str, float | None]:
         age, kind = self.age(), policies().get(self.variant)
+        if self.function == "SIMULATE_POLICY":  # later, a cycle can hold millions of repairs
+            age = min(age, self.scale * 5 ** (1 / self.shape))
         seconds = {"switch_age": age * self.between(0.2, 0.9), "max_failures": 3.0}
         return {"age": age} | {
             name: value if kind and kind.second == name else None for name, value in seconds.items()

@@ -2,7 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +12,15 @@ from numpy.typing import ArrayLike
 from maintopt_core.numerics.arrays import Floats, filled_in
 from maintopt_core.numerics.quadrature import RunningIntegral
 from maintopt_core.numerics.roots import find_roots
+from maintopt_core.numerics.tabulated import Tabulated
 
 # Cumulative hazards from "cannot be told from new" to "reliability underflows".
 _HAZARD_LADDER = np.array(
     [1e-17, 1e-12, 1e-8, 1e-5, 1e-3, 0.02, 0.15, 0.5, 1, 2, 4, 8, 14, 24, 40, 80, 200, 700]
 )
-_LOG_AGE_BRACKETS = np.sinh(np.linspace(-7.3, 7.3, 147))
+_LOG_AGE_BRACKETS = np.sinh(np.linspace(-7.3, 7.3, 293))
 _SMALLEST_AGE, _LARGEST_AGE = 1e-300, 1e300
+_DRAWN_LEVELS = 1e-8, 200.0
 _WIDEST_PANEL = 20.0  # in log age
 
 
@@ -26,6 +30,9 @@ class Lifetime(ABC):
     A subclass gives the abstract members, and closed forms where it has them. Its underscored
     methods see float arrays of finite ages from 0 up, with NumPy's warnings off.
     """
+
+    is_quick: ClassVar[bool] = False
+    """Whether the cumulative hazard and its inverse cost too little to be worth tabulating."""
 
     @abstractmethod
     def _cumulative_hazard(self, age: Floats) -> Floats: ...
@@ -127,8 +134,20 @@ class Lifetime(ABC):
 
     def next_failure(self, age: Floats, rng: np.random.Generator) -> Floats:
         """A random age at failure for units that work at these ages."""
-        gathered = self.cumulative_hazard(age) if age.any() else 0.0
-        return self.age_at_hazard(gathered + rng.exponential(size=len(age)))
+        level_at, age_at = self._for_drawing
+        levels, used = rng.exponential(size=len(age)), np.flatnonzero(age > 0)
+        if used.size:
+            levels[used] += level_at(age[used])
+        return age_at(levels)
+
+    @cached_property
+    def _for_drawing(self) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
+        if self.is_quick:
+            return self.cumulative_hazard, self.age_at_hazard
+        ages = np.clip(self.age_at_hazard(_DRAWN_LEVELS), _SMALLEST_AGE, _LARGEST_AGE)
+        return Tabulated(self.cumulative_hazard, *ages), Tabulated(
+            self.age_at_hazard, *_DRAWN_LEVELS
+        )
 
     @cached_property
     def mean(self) -> float:
@@ -157,7 +176,7 @@ class Lifetime(ABC):
         def age_of(log_age: Floats) -> Floats:
             return np.exp(log_age) * self.typical_age
 
-        at_brackets = self.cumulative_hazard(age_of(_LOG_AGE_BRACKETS))
+        at_brackets = self._at_brackets
         above = np.searchsorted(np.maximum.accumulate(at_brackets), level)
         upper = np.clip(above, 1, len(at_brackets) - 1)
         log_age = find_roots(
@@ -165,16 +184,21 @@ class Lifetime(ABC):
             _LOG_AGE_BRACKETS[upper - 1],
             _LOG_AGE_BRACKETS[upper],
             tolerance=1e-16,
+            close_enough=5e-16,
             at_ends=(np.log(at_brackets[upper - 1] / level), np.log(at_brackets[upper] / level)),
         )
         return np.minimum(age_of(log_age), self.max_age)
+
+    @cached_property
+    def _at_brackets(self) -> Floats:
+        return self.cumulative_hazard(np.exp(_LOG_AGE_BRACKETS) * self.typical_age)
 
 
 def _finite_ages(age: ArrayLike) -> tuple[Floats, np.ndarray | None]:
     """The ages with infinity set aside, and where it stood."""
     ages = np.asarray(np.maximum(np.asarray(age, dtype=float), 0.0))
     endless = ages == math.inf
-    return (np.where(endless, 0.0, ages), endless) if endless.any() else (ages, None)
+    return (np.where(endless, 0.0, ages), endless) if np.count_nonzero(endless) else (ages, None)
 
 
 def _fill(values: Floats, where: np.ndarray | None, filler: float) -> Floats:

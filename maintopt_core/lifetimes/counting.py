@@ -14,6 +14,7 @@ from scipy import special
 from maintopt_core.numerics.arrays import Floats
 
 _NEAR_UNDERFLOW = 300.0
+_FEW_TERMS = 12
 _FAR_TERMS = 200  # that far out, each further working unit is at most 0.7 times as likely
 
 
@@ -21,15 +22,26 @@ def equal_units_level(unit_level: Floats, k: int, n: int) -> Floats:
     """The cumulative hazard of k out of n independent, equal units."""
     if k == n:
         return n * unit_level
-    failed = special.betainc(n - k + 1, k, -np.expm1(-unit_level))
+    works, fails = np.exp(-unit_level), -np.expm1(-unit_level)
+    failed = _at_least(n - k + 1, n, fails, works)
     level = np.asarray(-np.log1p(-failed))
     late = failed > 0.5
-    level[late] = -np.log(special.betainc(k, n - k + 1, np.exp(-unit_level[late])))
+    level[late] = -np.log(_at_least(k, n, works[late], fails[late]))
     far = level > _NEAR_UNDERFLOW
     if far.any():
         tail = unit_level[far]
         level[far] = np.log(_far_critical_share(tail, k, n)) - _log_exactly(tail, k, n)
     return level
+
+
+def _at_least(k: int, n: int, chance: Floats, rest: Floats) -> Floats:
+    """The binomial tail; `rest` is 1 - `chance`. A short sum is far quicker than SciPy's."""
+    if n > _FEW_TERMS:
+        return np.asarray(special.betainc(k, n - k + 1, chance))
+    total: Floats | float = 0.0
+    for others in reversed(range(n - k + 1)):
+        total = total * rest + math.comb(k - 1 + others, others)
+    return np.asarray(total * chance**k)
 
 
 def equal_units_gain(unit_level: Floats, level: Floats, k: int, n: int) -> Floats:

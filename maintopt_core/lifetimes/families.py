@@ -10,13 +10,13 @@ from scipy import special
 
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.quadrature import gauss_panels
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import name_key
 
 FAMILIES = Family.by_name
 _FAR_TAIL = 300.0  # a cumulative hazard past which the gamma's survival nears underflow
 _TAIL_TERMS = 10  # that far out, term n shrinks the error by n/600 or better
+_EARLY_TERMS = 18  # of the normal's series, whose last is under 1e-17
 
 
 def family_named(name: str) -> type[Family]:
@@ -92,6 +92,8 @@ class Exponential(Family):
 
 @dataclass(frozen=True)
 class Gamma(Family):
+    is_quick = False
+
     shape: float
     scale: float
 
@@ -126,9 +128,9 @@ class Gamma(Family):
         return np.asarray(rate / self.scale)
 
     def _age_at_hazard(self, level: Floats) -> Floats:
-        early = special.gammaincinv(self.shape, -np.expm1(-level))
-        late = special.gammainccinv(self.shape, np.exp(-level))
-        ages = np.asarray(self.scale * np.where(level < 0.7, early, late))
+        ages, early = np.empty_like(level), level < 0.7
+        ages[early] = self.scale * special.gammaincinv(self.shape, -np.expm1(-level[early]))
+        ages[~early] = self.scale * special.gammainccinv(self.shape, np.exp(-level[~early]))
         far = level > 700
         if far.any():
             ages[far] = super()._age_at_hazard(level[far])
@@ -231,6 +233,8 @@ class LogLogistic(Family):
 class Normal(Family):
     """Cut at age 0; the parameters are those of the uncut curve."""
 
+    is_quick = False
+
     mean_life: float
     sd: float
 
@@ -249,10 +253,25 @@ class Normal(Family):
     def _cumulative_hazard(self, age: Floats) -> Floats:
         at_zero = special.log_ndtr(self.mean_life / self.sd)
         level = np.asarray(at_zero - special.log_ndtr((self.mean_life - age) / self.sd))
-        cancels = age / self.sd * (1 + self.mean_life / self.sd) < 1
-        if cancels.any():
-            level[cancels] = gauss_panels(self._hazard, np.zeros_like(age[cancels]), age[cancels])
+        cancels = age < self._series_reach
+        if np.count_nonzero(cancels):
+            # The density's power series, integrated.
+            x = age[cancels] / self._series_reach
+            level[cancels] = -np.log1p(-x * np.polyval(self._early_series, x))
         return level
+
+    @cached_property
+    def _series_reach(self) -> float:
+        return self.sd / (1 + self.mean_life / self.sd) / 4
+
+    @cached_property
+    def _early_series(self) -> Floats:
+        """Of the chance of failure over x, the age in reaches, with the highest power first."""
+        step, score = self._series_reach / self.sd, self.mean_life / self.sd
+        terms = [0.0, float(self._hazard(np.zeros(()))) * self._series_reach]
+        for power in range(1, _EARLY_TERMS):
+            terms.append(step * (score * terms[-1] - step * terms[-2]) / power)
+        return np.array([term / power for power, term in enumerate(terms) if power][::-1])
 
     def _hazard(self, age: Floats) -> Floats:
         return _normal_hazard((age - self.mean_life) / self.sd) / self.sd

@@ -13,6 +13,7 @@ TIME_PARAMETERS = frozenset({"scale", "mean", "median", "sd"})
 class Family(Lifetime):
     """A lifetime with named, positive parameters. Subclassing registers it."""
 
+    is_quick = True
     by_name: ClassVar[dict[str, type["Family"]]] = {}
     name: ClassVar[str]
     parameter_names: ClassVar[tuple[str, ...]]

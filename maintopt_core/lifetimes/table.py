@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.forms import text_form
@@ -24,6 +25,8 @@ class Table(Lifetime):
 
     If the last reliability is above 0, the mean hazard since the last higher point carries on.
     """
+
+    is_quick = True
 
     ages: tuple[float, ...]
     reliabilities: tuple[float, ...]
@@ -57,6 +60,13 @@ class Table(Lifetime):
         ages, reliabilities = zip(*ordered[: alive + 1], strict=True)
         return cls(ages, reliabilities)
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.ages, self.reliabilities))
+
     @cached_property
     def typical_age(self) -> float:
         return float(self.quantile(0.5))
@@ -69,7 +79,7 @@ class Table(Lifetime):
         fall = math.log(self.reliabilities[higher]) - math.log(self.reliabilities[-1])
         return fall / (self.ages[-1] - self.ages[higher])
 
-    @property
+    @cached_property
     def kinks(self) -> tuple[float, ...]:
         return self.ages[1:]
 
@@ -99,6 +109,10 @@ class Table(Lifetime):
         return 1 - self._points[1]
 
     @cached_property
+    def _levels(self) -> Floats:
+        return -np.log(self._points[1])
+
+    @cached_property
     def _backwards(self) -> tuple[Floats, Floats]:
         ages, reliabilities = self._points
         return -ages[::-1], reliabilities[::-1].copy()
@@ -124,7 +138,21 @@ class Table(Lifetime):
 
     def _beyond(self, age: Floats) -> Floats:
         """The hazard gathered past the table's end."""
-        return np.where(age > self.ages[-1], (age - self.ages[-1]) * self.limiting_hazard, 0.0)
+        with np.errstate(all="ignore"):
+            return np.fmax((age - self.ages[-1]) * self.limiting_hazard, 0.0)
+
+    def reliability(self, age: ArrayLike) -> Floats:
+        ages = np.asarray(age, dtype=float)
+        surviving, past = np.asarray(np.interp(-ages, *self._backwards)), ages > self.ages[-1]
+        surviving[past] *= np.exp(-self._beyond(ages[past]))
+        return surviving
+
+    def failure_probability(self, age: ArrayLike) -> Floats:
+        ages = np.asarray(age, dtype=float)
+        failed = np.asarray(np.interp(ages, self._points[0], self._failed))
+        past = ages > self.ages[-1]
+        failed[past] -= self.reliabilities[-1] * np.expm1(-self._beyond(ages[past]))
+        return failed
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
         # Each chance is read from the end at which it is small, so that it keeps its digits.
@@ -148,7 +176,7 @@ class Table(Lifetime):
 
     def _age_at_hazard(self, level: Floats) -> Floats:
         ages, reliabilities = self._points
-        levels = -np.log(reliabilities)
+        levels = self._levels
         # Rounding must not carry a level that a point reaches across the flat stretch after it.
         reached = np.searchsorted(levels, level * (1 - 1e-14))
         segment = np.clip(reached, 1, len(ages) - 1) - 1

@@ -21,21 +21,24 @@ def find_roots(
     high: ArrayLike,
     *,
     tolerance: float = 1e-15,
+    close_enough: float = 0.0,
     at_ends: tuple[Floats, Floats] | None = None,
 ) -> Floats:
     """A root of `function` in each bracket, by Chandrupatla's method.
 
     `function` always receives arrays of the brackets' shape. `tolerance` is absolute, so solve in
     logs where the scale is unknown. A bracket without a change of sign yields its better end.
+    A value within `close_enough` of 0 also ends the search.
     """
     newest, opposite = (np.array(end, dtype=float) for end in np.broadcast_arrays(low, high))
     with np.errstate(all="ignore"):
         f_newest, f_opposite = at_ends or (function(newest), function(opposite))
         root = np.where(np.abs(f_newest) <= np.abs(f_opposite), newest, opposite)
         active = np.sign(f_newest) * np.sign(f_opposite) < 0
-        share = np.full(newest.shape, 0.5)
+        secant = f_newest / (f_newest - f_opposite)
+        share = np.where((secant > 1e-3) & (secant < 1 - 1e-3), secant, 0.5)
         for _ in range(_MAX_STEPS):
-            if not active.any():
+            if not np.count_nonzero(active):
                 break
             trial = np.where(active, newest + share * (opposite - newest), root)
             f_trial = function(trial)
@@ -49,7 +52,7 @@ def find_roots(
             best = np.where(np.abs(f_newest) <= np.abs(f_opposite), newest, opposite)
             root = np.where(active, best, root)
             least_share = (2 * _EPSILON * np.abs(root) + tolerance) / np.abs(opposite - newest)
-            active &= (least_share < 0.5) & (f_newest != 0)
+            active &= (least_share < 0.5) & (np.abs(f_newest) > close_enough)
 
             run = (newest - opposite) / (dropped - opposite)
             rise = (f_newest - f_opposite) / (f_dropped - f_opposite)

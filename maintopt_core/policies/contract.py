@@ -62,8 +62,12 @@ class Cycle:
         return sum(rates, np.zeros_like(self.length))
 
     @property
+    @np.errstate(all="ignore")
     def cost_rate(self) -> Floats:
         """A free event costs nothing, even infinitely often."""
+        rate = np.asarray(sum(event.price * (event.count / self.length) for event in self.events))
+        if np.isfinite(rate + self.length).all():
+            return rate
         costs = (
             np.where(event.price == 0, 0.0, event.price * self.frequency(event))
             for event in self.events
@@ -164,10 +168,16 @@ class Policy(ABC):
         """No dip lies beyond this finite age, so the optimiser goes from here to `never`."""
         return 1e300
 
-    @property
-    def least_cycle_cost(self) -> float:
-        """Optional, where no cycle outlasts its age: it rules out early ages unpriced."""
-        return 0.0
+    def last_dip(self, second: float) -> float:
+        """As `farthest_age`, where a value of the second decision brings it nearer."""
+        return math.inf
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats | None:
+        """Optional, where `cycle` is slow: a quick lower bound on the cost rate at finite ages.
+
+        It spares the optimiser the ages that cannot win.
+        """
+        return None
 
     @property
     def most_failures(self) -> int:
@@ -197,7 +207,8 @@ class Policy(ABC):
 
         A switch that would come after the age never comes.
         """
-        ages, seconds = np.broadcast_arrays(np.asarray(age, float), np.asarray(second, float))
+        ages = np.asarray(age, float) + np.zeros(np.shape(second))
+        seconds = np.asarray(second, float) + np.zeros(ages.shape)
         if self.second is Second.SWITCH_AGE:
             seconds = np.minimum(seconds, ages)
         with np.errstate(all="ignore"):
@@ -205,9 +216,7 @@ class Policy(ABC):
 
     def cost_rate(self, age: ArrayLike, second: ArrayLike = 0.0) -> Floats:
         """The long-run cost per time, in the shape of the decisions."""
-        with np.errstate(all="ignore"):
-            rates = self.cycle_at(age, second).cost_rate
-        return rates.reshape(np.broadcast_shapes(np.shape(age), np.shape(second)))
+        return self.cycle_at(age, second).cost_rate.reshape(np.broadcast(age, second).shape)
 
 
 _HAZARD_LADDER = np.array(

@@ -7,7 +7,13 @@ import numpy as np
 
 from maintopt_core.outcomes import InputError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
-from maintopt_core.policies.search.landscape import TIE, Landscape, Point, simplest_best
+from maintopt_core.policies.search.landscape import (
+    TIE,
+    Landscape,
+    Point,
+    landscape_of,
+    simplest_best,
+)
 from maintopt_core.policies.search.max_failures import best_count
 from maintopt_core.policies.search.slopes import sharpened
 from maintopt_core.policies.search.switch_age import best_pair, best_switch_age
@@ -42,7 +48,7 @@ def optimise(policy: Policy, held: Held = NOTHING_HELD) -> Optimum:
     held = Held(held.age, 0.0) if policy.second is None else held
     _check(policy, held)
     with np.errstate(all="ignore"):
-        landscape = Landscape(policy.to_minimise)
+        landscape = landscape_of(policy.to_minimise)
         point = _search(landscape, held)
         if held.age is None:
             point = _unless_ever_sooner(landscape, point, held)

@@ -52,7 +52,7 @@ class Failure:
 @dataclass(frozen=True)
 class Response:
     cost: ArrayLike
-    age_kept: ArrayLike
+    age_kept: Floats | float
     """The share of its age that the unit keeps, from NEW to AS_OLD."""
     ends_cycle: ArrayLike = False
     tally: ArrayLike = 0.0
@@ -77,20 +77,27 @@ class Replacing:
 
     def player(self, planned_age: float, decision: float, runs: int) -> Player:
         # Every unit on a line has one age, since only minimal repairs leave a cycle running there.
-        states = np.zeros((4, runs))
+        states, held = np.zeros((4, runs)), np.arange(runs)
 
         def step(going: np.ndarray, time_left: Floats, rng: np.random.Generator) -> Step:
-            time, age, number, tally = states[:, going]
-            ends = np.array([unit.next_failure(age, rng) for unit in self.units])
-            wait = np.maximum(ends.min(axis=0) - age, 0.0)
-            planned = time + wait >= planned_age
-            wait = np.where(planned, planned_age - time, wait)
-            failure = Failure(time + wait, number + 1, ends.argmin(axis=0), tally, decision, rng)
-            response = self.rule(failure)
-            tally[:] = response.tally
-            state = failure.time, (age + wait) * response.age_kept, failure.number, tally
-            states[:, going] = np.where(planned | np.asarray(response.ends_cycle), 0.0, state)
-            cost = np.where(planned, self.planned_cost, response.cost)
-            return Step(wait, cost, np.where(planned, *self.stop_times))
+            nonlocal states, held
+            if len(going) < len(held):
+                goes_on = np.zeros(runs, dtype=bool)
+                goes_on[going] = True
+                states, held = states.compress(goes_on[held], axis=1), going
+            time, age, number, tally = states
+            end, unit = self.units[0].next_failure(age, rng), np.zeros(len(age), dtype=int)
+            for place, life in enumerate(self.units[1:], 1):
+                own_end = life.next_failure(age, rng)
+                end, unit = np.minimum(end, own_end), np.maximum(unit, place * (own_end < end))
+            unplanned, left = np.maximum(end - age, 0.0), planned_age - time
+            planned, wait = time + unplanned >= planned_age, np.minimum(unplanned, left)
+            time += wait
+            number += 1
+            response = self.rule(Failure(time, number, unit, tally, decision, rng))
+            age[:], tally[:] = (age + wait) * response.age_kept, response.tally
+            states *= ~(planned | np.asarray(response.ends_cycle))
+            stop = np.where(planned, *self.stop_times) if any(self.stop_times) else 0.0
+            return Step(wait, np.where(planned, self.planned_cost, response.cost), stop)
 
         return step

@@ -27,7 +27,7 @@ class Simulation:
     horizon: float
 
     def costs(self, seed: int, runs: int | None = None) -> Floats:
-        """Present values if the policy discounts. Left out, `runs` is what takes about a second."""
+        """Present values if the policy discounts. Left out, `runs` suits the events in a run."""
         with np.errstate(all="ignore"):
             events = self._events_per_run()
             runs = runs or next(
@@ -59,14 +59,20 @@ class Simulation:
         rng = np.random.default_rng(seed)
         costs, clocks = np.zeros(runs), np.zeros(runs)
         going, events, end = np.arange(runs), 0, self.horizon * (1 + _SAME_TIME)
+        cost, clock = np.zeros(runs), np.zeros(runs)  # of the runs that go on
+        rate, units = self.discount_rate, len(self.policy.lifetimes)
         while going.size and events < most_events:
-            step = player(going, self.horizon - clocks[going], rng)
-            when = clocks[going] + step.wait
-            worth = np.where(when <= end, np.exp(-self.discount_rate * when), 0.0)
-            costs[going] += step.loss + worth * step.cost
-            clocks[going] = when + step.stop
-            events += max(going.size, _FEWEST_RUNS) * len(self.policy.lifetimes)
-            going = going[clocks[going] <= end]
+            step = player(going, self.horizon - clock, rng)
+            when = clock + step.wait
+            worth = step.cost * np.exp(-rate * when) if rate else step.cost
+            cost += step.loss + np.where(when <= end, worth, 0.0)
+            clock = when + step.stop
+            events += max(going.size, _FEWEST_RUNS) * units
+            goes_on = clock <= end
+            if not goes_on.all():
+                costs[going], clocks[going] = cost, clock
+                going, cost, clock = going[goes_on], cost[goes_on], clock[goes_on]
+        costs[going], clocks[going] = cost, clock
         return costs, clocks, events
 
 

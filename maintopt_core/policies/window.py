@@ -1,6 +1,7 @@
 """How far the age may stray from the best before the cost rises noticeably."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,11 +9,12 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.roots import find_roots
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, Optimum, optimise
-from maintopt_core.policies.search.landscape import Landscape
-from maintopt_core.policies.search.lines import root_between
+from maintopt_core.policies.search.landscape import landscape_of
+from maintopt_core.policies.search.lines import roots_between
 from maintopt_core.policies.weibull_age import AgeOptima, weibull_age_cost_rate
 
 WINDOW_SHARE = 0.01
+_FIRST_REACH = 5
 
 
 def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
@@ -28,7 +30,7 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
     second = math.inf if gives_way and optimum.second == optimum.age else optimum.second
     floor = 0.0 if gives_way else policy.earliest_age(second)
     with np.errstate(all="ignore"):
-        landscape = Landscape(policy.to_minimise)
+        landscape = landscape_of(policy.to_minimise)
         ceiling = float(landscape.rates(optimum.age, optimum.second)) * (1 + WINDOW_SHARE)
         if optimum.age == math.inf and ceiling == 0:
             return math.inf, math.inf
@@ -39,18 +41,39 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
         ages = np.union1d(
             landscape.age_grid(0.0 if gives_way else second), [optimum.age, policy.age_limit]
         )
-        outside = np.flatnonzero(excess(ages) > 0)
-        centre = np.searchsorted(ages, optimum.age)
+        below, above = _nearest_outside(excess, ages, int(np.searchsorted(ages, optimum.age)))
+        # Each crossing lies between the age at this place and the next.
+        places = np.array([below, above - 1])
+        ends = np.array([floor, policy.age_limit])
+        is_found = np.array([below >= 0, above < len(ages)])
+        is_found[is_found] = ages[places[is_found] + 1] < math.inf
+        if below >= 0:
+            ends[0] = math.inf
+        low, high = ages[places[is_found]], ages[places[is_found] + 1]
+        ends[is_found] = np.fmax(roots_between(excess, low, high), low)
+        return float(ends[0]), float(ends[1])
 
-        def crossing(left: int) -> float:
-            low, high = ages[left : left + 2].tolist()
-            return math.inf if high == math.inf else root_between(excess, low, high) or low
 
-        below, above = outside[outside < centre], outside[outside > centre]
-        return (
-            crossing(below[-1]) if len(below) else floor,
-            crossing(above[0] - 1) if len(above) else policy.age_limit,
+def _nearest_outside(
+    excess: Callable[[Floats], Floats], ages: Floats, centre: int
+) -> tuple[int, int]:
+    """The places of the first ages on each side with an excess; past the end where none has.
+
+    Ages are priced outwards, since far ones can be dear.
+    """
+    below, above, done, reach = -1, len(ages), 0, _FIRST_REACH
+    while True:
+        steps = np.arange(done, reach) + 1
+        places = np.append(
+            centre - steps if below < 0 else [], centre + steps if above == len(ages) else []
         )
+        places = places[(places >= 0) & (places < len(ages))].astype(int)
+        if not len(places):
+            return below, above
+        outside = places[excess(ages[places]) > 0]
+        below = int(outside[outside < centre].max(initial=below))
+        above = int(outside[outside > centre].min(initial=above))
+        done, reach = reach, 8 * reach
 
 
 def weibull_age_windows(optima: AgeOptima, inputs: Floats) -> tuple[Floats, Floats]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import Delayed
+from maintopt_core.lifetimes.processes.table_sums import TableSums
+from maintopt_core.lifetimes.table import Table
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.convolution import sum_of_two
 from maintopt_core.numerics.renewal.series import Row, Series
@@ -97,6 +99,7 @@ class _Kinked(LaterFailures):
         jumps = np.diff(np.minimum(life.density(kinks) * life.typical_age, 1e6))
         is_gentle = kinks.size > _FEW_KINKS and jumps @ jumps < 1
         self._integrates = kinks.size <= _MOST_KINKS_FOR_QUADRATURE and not is_gentle
+        self._closed_form = TableSums(life) if isinstance(life, Table) else None
 
     def _summed(self, series: Series, ages: Floats, rows: int) -> Floats:
         if not series.discount:
@@ -115,9 +118,15 @@ class _Kinked(LaterFailures):
         return 2 if self._integrates else 1
 
     def _sum_of(self, lives: int, ages: Floats, discount: float, rows: int) -> Floats:
-        if lives == 2 and self._integrates:
-            return sum_of_two(self._life, self._solver.edges, ages, rows)
-        return super()._sum_of(lives, ages, discount, rows)
+        if lives != 2 or not self._integrates:
+            return super()._sum_of(lives, ages, discount, rows)
+        totals, is_open = np.empty((rows, ages.size)), np.ones(ages.size, dtype=bool)
+        if self._closed_form:
+            is_open = ages > self._closed_form.exact_until
+            totals[:, ~is_open] = self._closed_form(ages[~is_open], rows)
+        if is_open.any():
+            totals[:, is_open] = sum_of_two(self._life, self._solver.edges, ages[is_open], rows)
+        return totals
 
 
 class _AfterDelay(LaterFailures):

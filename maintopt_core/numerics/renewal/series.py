@@ -1,6 +1,7 @@
 """A run of lives that may end at each failure, and the transforms of its totals."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -11,6 +12,9 @@ from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.lattice import Complexes
+
+_MOST_MULTIPLIED = 64
+_TERMS_AT_ONCE, _UNFELT = 24, 1e-24
 
 
 class Row(IntEnum):
@@ -72,21 +76,59 @@ class Series:
         transforms of the two rates, and s times that of the chance that the run goes on.
         """
         if self.is_endless:
-            lead = self.ratio**after * life ** (after + 1)
+            lead = self.ratio**after * _Powers(life, rest, after).of(after + 1)
             return np.asarray(lead / (1 - self.ratio + self.ratio * rest))[None]
-        log_life = logarithm(life, rest)
-        skipped = int(max(after - self.certain, 0))
-        lead = np.exp((self.certain + skipped + 1) * log_life)
-        survived = lead * polyval(life, [*self.then[skipped:], 0.0])
+        powers, skipped = _Powers(life, rest, self.certain), int(max(after - self.certain, 0))
+        lead = powers.of(self.certain + skipped + 1)
+        survived = lead * _polynomial(life, self.then[skipped:])
         if self.certain > after:
-            survived -= life ** (after + 1) * np.expm1((self.certain - after) * log_life) / rest
-        ended = lead * polyval(life, self.endings[skipped:])
-        going = rest * survived - self.outlasts(after) * np.expm1((after + 1) * log_life)
+            survived += powers.of(after + 1) * powers.sum_below(self.certain - after)
+        ended = lead * _polynomial(life, self.endings[skipped:].tolist())
+        going = rest * (survived + self.outlasts(after) * powers.sum_below(after + 1))
         return np.stack([survived, ended, going])
 
     @cached_property
     def _hash(self) -> int:
         return hash((self.certain, self.then, self.ratio, self.discount))
+
+
+class _Powers:
+    """Of a life's transform: by multiplying, or where the highest is large through logarithms."""
+
+    def __init__(self, life: Complexes, rest: Complexes, highest: float) -> None:
+        self._life, self._rest = life, rest
+        self._log = logarithm(life, rest) if highest > _MOST_MULTIPLIED else None
+
+    def of(self, power: float) -> Complexes:
+        if self._log is not None:
+            return np.exp(power * self._log)
+        if power == 1:
+            return self._life
+        half = self.of(power // 2)
+        return half * half * self._life if power % 2 else half * half
+
+    def sum_below(self, power: float) -> Complexes | float:
+        if self._log is not None:
+            return np.asarray(-np.expm1(power * self._log) / self._rest)
+        if power == 1:
+            return 1.0
+        even = self.sum_below(power // 2) * (1 + self.of(power // 2))
+        return 1 + self._life * even if power % 2 else even
+
+
+def _polynomial(life: Complexes, chances: Sequence[float]) -> Complexes | float:
+    """The lowest power's is first. High powers are summed only where they can be felt."""
+    head, tail = chances[:_TERMS_AT_ONCE], chances[_TERMS_AT_ONCE:]
+    if len(head) < 2:
+        return sum(head)
+    total = np.zeros_like(life)
+    if tail:
+        is_felt = np.abs(life) > _UNFELT ** (1 / _TERMS_AT_ONCE)
+        total[is_felt] = polyval(life[is_felt], tail)
+    for chance in reversed(head):
+        total *= life
+        total += chance
+    return total
 
 
 def logarithm(life: Complexes, rest: Complexes) -> Complexes:

@@ -41,13 +41,12 @@ class CountedFailures(Policy):
     def series(self, second: float) -> Series:
         """Which failures the cycle outlasts."""
 
-    @property
-    def least_cycle_cost(self) -> float:
-        return min(self.preventive_cost, self.failure_cost)
+    def cost_floor(self, age: Floats, second: Floats) -> Floats:
+        return min(self.preventive_cost, self.failure_cost) / age
 
     def cycle(self, age: Floats, second: Floats) -> Cycle:
         totals, life = self._totals(age, second), self.lifetime
-        is_endless = np.array([self.series(each).is_endless for each in second.tolist()], bool)
+        is_endless = (second == np.inf) | self.series(1.0).is_endless
         endless_rate = np.where(
             is_endless, 1 / life.mean if self.renews else life.limiting_hazard, 0
         )

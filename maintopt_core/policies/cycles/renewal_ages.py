@@ -26,3 +26,18 @@ def settled_age(life: Lifetime) -> float:
     """Past this age nearly every first unit has failed, and the deepest wave is over."""
     mean = life.mean if life.mean < math.inf else life.typical_age
     return min(max(_SETTLING_LIVES * mean, 2 * float(life.age_at_hazard(28.0))), 1e300)
+
+
+def fewest_failures(life: Lifetime, age: Floats) -> tuple[Floats, Floats]:
+    """The least expected failures for each cycle that lasts to the age, and a unit's longest run.
+
+    By Wald's identity, the units that a cycle starts, times that run, cover its length.
+    """
+    run = life.mtgo(age)
+    return np.maximum(life.failure_probability(age), age / run - 1), run
+
+
+def renewing_floor(life: Lifetime, age: Floats, planned: float, failure: float) -> Floats:
+    """Of any cycle that ends by the age, and meets each failure with a new unit at this cost."""
+    failures, run = fewest_failures(life, age)
+    return np.asarray(np.minimum((planned + failure * failures) / (1 + failures), failure) / run)

@@ -12,7 +12,7 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
 from maintopt_core.policies.cycles.basic import BasicPolicy, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
-from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
+from maintopt_core.policies.cycles.renewal_ages import fewest_failures, settled_age, wave_ages
 from maintopt_core.policies.play import NEW, Failure, Response
 
 _FORGOTTEN = 700.0  # discount_rate * age, past which the discount factor underflows
@@ -53,6 +53,22 @@ class Block(BasicPolicy):
         count, density = self._weighted(age, 2)
         kept = 1 - self.failure_loss * count
         return Run(kept, -self.discount_rate * kept - self.failure_loss * density, density)
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats | None:
+        failures, run = fewest_failures(self.lifetime, age)
+        if rate := self.discount_rate:
+            if self.has_stop_times:
+                return None
+            fading = np.exp(-rate * age)
+            steady = np.exp(-rate * run) * -np.expm1(-rate * (age - run)) / (rate * run)
+            cost = self.preventive_cost * fading + self.interim_cost * np.fmax(
+                fading * failures, steady
+            )
+            return np.asarray(cost * rate / -np.expm1(-rate * age))
+        length = age + self.preventive_time + self.failure_time * failures
+        floor = (self.preventive_cost + self.interim_cost * failures) / length
+        # More failures move the rate towards that of one stop after another.
+        return np.fmin(floor, np.divide(self.interim_cost, self.failure_time))
 
     def on_failure(self, failure: Failure) -> Response:
         return Response(self.interim_cost, NEW)

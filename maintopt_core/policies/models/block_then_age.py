@@ -8,6 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
+from maintopt_core.policies.cycles.renewal_ages import renewing_floor
 from maintopt_core.policies.play import NEW, Failure, Response
 
 
@@ -34,6 +35,10 @@ class BlockThenAge(BlockFirst):
             )
         planned = Event(Kind.PREVENTIVE, self.preventive_cost, 1 - failed)
         return Cycle(length, (planned, Event(Kind.FAILURE, self.failure_cost, failed), interim))
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats:
+        failure = min(self.interim_cost, self.failure_cost)
+        return renewing_floor(self.lifetime, age, self.preventive_cost, failure)
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision

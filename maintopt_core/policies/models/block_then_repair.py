@@ -8,7 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
-from maintopt_core.policies.play import AS_OLD, Failure, Response
+from maintopt_core.policies.play import AS_OLD, NEW, Failure, Response
 
 _HOPELESS_REPAIRS = 1e12  # no cycle with more than this many is a dip worth finding
 
@@ -43,7 +43,9 @@ class BlockThenRepair(BlockFirst):
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision
-        return Response(np.where(is_late, self.repair_cost, self.interim_cost), is_late * AS_OLD)
+        return Response(
+            np.where(is_late, self.repair_cost, self.interim_cost), np.where(is_late, AS_OLD, NEW)
+        )
 
     @property
     def farthest_age(self) -> float:

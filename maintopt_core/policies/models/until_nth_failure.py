@@ -1,12 +1,18 @@
 """Nakagawa's models 1 and 3."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Series
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Kind, Second
 from maintopt_core.policies.cycles.counted_failures import MOST_WAVES, CountedFailures
-from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
+from maintopt_core.policies.cycles.renewal_ages import (
+    renewing_floor,
+    settled_age,
+    wave_ages,
+)
 from maintopt_core.policies.play import Failure, Response
 
 
@@ -47,7 +53,21 @@ class BlockUntilNthFailure(UntilNthFailure):
 
     @property
     def farthest_age(self) -> float:
-        return min(settled_age(self.lifetime) * self.most_failures, 1e300)
+        return min(self._settled_age * self.most_failures, 1e300)
+
+    def last_dip(self, second: float) -> float:
+        """By then the last failure has all but surely come."""
+        if second == math.inf or self.lifetime.mean == math.inf:
+            return math.inf
+        return second * self.lifetime.mean + math.sqrt(second) * self._settled_age
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats:
+        failure = min(self.interim_cost, self.failure_cost)
+        return renewing_floor(self.lifetime, age, self.preventive_cost, failure)
+
+    @cached_property
+    def _settled_age(self) -> float:
+        return settled_age(self.lifetime)
 
 
 @dataclass(frozen=True, kw_only=True)

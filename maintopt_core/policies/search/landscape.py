@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ _MOST_SEARCH_AGES = 1000
 _STRIDES = np.array([0.2, 0.45, 0.75, 1.1, 1.5, 2, 3, 4.5, 7, 10, 15, 22, 33, 50, 90, 160])
 _FAR_STRIDES = np.array([300.0, 690.0])
 _GAPS = np.array([1e-6, 1e-4, 1e-3, 0.004, 0.012, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5])
+_FLOOR_SAG = 0.97  # how far a floor may sink between two ages of a grid
 _SAME_AGE = 1e-7
 _KINKS_AT_ONCE = {False: 20_000, True: 150}  # by whether there is a second decision
 
@@ -94,6 +95,10 @@ class Landscape:
     def age_grid(self, second: float) -> Floats:
         if self.policy.earliest_age(second):
             return self.grid(second, more=second / (1 - _GAPS))
+        return self._whole_grid
+
+    @cached_property
+    def _whole_grid(self) -> Floats:
         limit = self.policy.age_limit
         return self.grid(high=limit, more=limit * np.exp(-_STRIDES))
 
@@ -101,11 +106,10 @@ class Landscape:
         """The best finite age for each value of the second decision."""
         held = np.array(seconds, dtype=float)
         grids = [self.age_grid(each) for each in seconds]
-        if least_cost := self.policy.least_cycle_cost:
-            # Sooner than this, the cheapest cycle already costs more than never acting does.
-            soonest = least_cost / self.rates(math.inf, held)
-            firsts = map(np.searchsorted, grids, soonest)
-            grids = [grid[max(at - 2, 0) :] for grid, at in zip(grids, firsts, strict=True)]
+        ends = map(np.searchsorted, grids, map(self.policy.last_dip, seconds))
+        grids = self._hopeful(
+            [grid[: end + 2] for grid, end in zip(grids, ends, strict=True)], held
+        )
         ages, rates = self._lowest(lambda age, curve: self.rates(age, held[curve]), grids)
         return _points(ages, held, rates)
 
@@ -114,6 +118,20 @@ class Landscape:
         held, shares = np.array(ages, dtype=float), np.concatenate([_GAPS, 1 - _GAPS])
         grids = [self.grid(high=age, more=age * shares) for age in ages]
         return _points(held, *self._lowest(lambda at, curve: self.rates(held[curve], at), grids))
+
+    def _hopeful(self, grids: list[Floats], seconds: Floats) -> list[Floats]:
+        """Cuts off each grid's ends where the cost's floor is above a cost that is reached."""
+        sizes = [len(grid) for grid in grids]
+        floors = self.policy.cost_floor(np.concatenate(grids), seconds.repeat(sizes))
+        if floors is None:
+            return grids
+        by_grid = np.split(np.nan_to_num(floors, posinf=np.inf), np.cumsum(sizes)[:-1])
+        trials = [grid[each.argmin()] for grid, each in zip(grids, by_grid, strict=True)]
+        kept = []
+        for grid, floor, reached in zip(grids, by_grid, self.rates(trials, seconds), strict=True):
+            hopeful = np.flatnonzero(_FLOOR_SAG * floor <= max(reached, floor.min()))
+            kept.append(grid[max(hopeful[0] - 1, 0) : hopeful[-1] + 2])
+        return kept
 
     def _lowest(self, curves: Curves, grids: list[Floats]) -> tuple[Floats, Floats]:
         """Kinks too many for one scan are brought in where they lie beside a dip."""
@@ -129,6 +147,9 @@ class Landscape:
             for first, last, curve in zip(firsts, lasts, spans.curve, strict=True):
                 grids[curve] = np.union1d(grids[curve], thinned(self.kinks[first:last], 32))
         return lowest_points(curves, scan)
+
+
+landscape_of = lru_cache(maxsize=8)(Landscape)
 
 
 def _points(ages: Floats, seconds: Floats, rates: Floats) -> list[Point]:

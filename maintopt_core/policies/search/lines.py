@@ -7,7 +7,6 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
-from maintopt_core.numerics.roots import find_roots
 
 Curves = Callable[[Floats, Ints], Floats]
 """The value at each position on the curve of that index. It is never NaN."""
@@ -21,7 +20,7 @@ _NODES = chebyshev.chebpts2(_DEGREE + 1)  # with both ends, so that no wall hide
 _SHARES = (_NODES + 1) / 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _DERIVATIVES = np.stack(
-    [np.pad(chebyshev.chebder(np.eye(_DEGREE + 1), m), ((0, m), (0, 0))) for m in (1, 2)]
+    [np.pad(chebyshev.chebder(np.eye(_DEGREE + 1), m), ((0, m), (0, 0))) for m in (0, 1, 2)]
 )
 _SAMPLES = np.linspace(-1, 1, 65)
 _AT_SAMPLES = chebyshev.chebvander(_SAMPLES, _DEGREE)
@@ -98,20 +97,37 @@ def lowest_points(curves: Curves, scan: Scan, zooms: int = _MOST_ZOOMS) -> tuple
     return positions, values
 
 
-def root_between(function: Callable[[Floats], Floats], low: float, high: float) -> float | None:
-    """Where the function changes sign between two positive positions, if it does."""
-    at_ends = function(np.array([low, high]))
-    if not at_ends.min() <= 0 <= at_ends.max():
-        return None
-    span = Spans(np.array([low]), np.array([high]), np.zeros(1, np.intp))
-    share = find_roots(
-        lambda share: function(span.at(share)),
-        [0.0],
-        [1.0],
-        tolerance=1e-13 / max(np.log(high / low), 1e-12),
-        at_ends=(at_ends[:1], at_ends[1:]),
-    )
-    return float(span.at(share)[0])
+def roots_between(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """Where the function changes sign between each two positive positions, or NaN if it does not.
+
+    Of several, it is the nearest to the end where the function is negative. A call costs much
+    the same for one position as for many, so each span is fitted by a polynomial.
+    """
+    spans, roots = Spans(low, high, np.arange(len(low))), np.full(len(low), np.nan)
+    doubts = np.full(len(low), np.inf)
+    while len(spans):
+        nodes, columns = spans.at(_SHARES[:, None]), np.arange(len(spans))
+        values = function(nodes.ravel()).reshape(nodes.shape)
+        signs = np.sign(values)
+        changes = signs[:-1] * signs[1:] <= 0
+        first = np.where(
+            signs[0] > 0, _DEGREE - 1 - changes[::-1].argmax(axis=0), changes.argmax(axis=0)
+        )
+        around = np.array([first, first + 1])
+        (low, high), (before, after) = nodes[around, columns], values[around, columns]
+        series = np.einsum("ij,jk->ik", _TO_SERIES, values)
+        left, right = _NODES[around]
+        start = left + (right - left) * np.nan_to_num(before / (before - after))
+        share = _newton(np.einsum("mij,jk->mik", _DERIVATIVES[:2], series), start, left, right)
+        crosses = signs[0] * signs[-1] <= 0
+        roots[spans.curve[crosses]] = spans.at(share)[crosses]
+        width = high / low - 1
+        doubt = np.abs(series[-2:]).sum(axis=0) / np.abs(after - before) * width
+        # Rounding leaves a doubt that no narrowing mends.
+        is_done = (doubt < 1e-11) | (width < 1e-14) | (doubt > doubts[spans.curve] / 2)
+        doubts[spans.curve] = np.where(doubt < 1e-7, doubt, np.inf)
+        spans = Spans(low, high, spans.curve)[crosses & ~is_done]
+    return roots
 
 
 def _lowest_of_each(values: Floats, curve: Ints) -> Ints:
@@ -159,10 +175,19 @@ def _zoom(curves: Curves, spans: Spans, lowest: Floats, zooms: int) -> tuple[Flo
 def _polynomial_minimum(series: Floats) -> Floats:
     """As a share of the span, for each column of Chebyshev coefficients."""
     start = _SAMPLES[np.einsum("ij,jk->ik", _AT_SAMPLES, series).argmin(axis=0)]
-    derivatives = np.einsum("mij,jk->mik", _DERIVATIVES, series)
-    orders, reach = np.arange(_DEGREE + 1)[:, None], _SAMPLES[1] - _SAMPLES[0]
-    low, high, x = np.maximum(start - reach, -1), np.minimum(start + reach, 1), start
+    reach = _SAMPLES[1] - _SAMPLES[0]
+    low, high = np.maximum(start - reach, -1), np.minimum(start + reach, 1)
+    derivatives = np.einsum("mij,jk->mik", _DERIVATIVES[1:], series)
+    return _newton(derivatives, start, low, high, is_rising=True)
+
+
+def _newton(
+    series: Floats, x: Floats, low: Floats, high: Floats, is_rising: bool = False
+) -> Floats:
+    """A root as a share of the span, from the coefficients of polynomials and of their slopes."""
+    orders = np.arange(_DEGREE + 1)[:, None]
     for _ in range(5):
-        slope, bend = (derivatives * np.cos(orders * np.arccos(x))).sum(axis=1)
-        x = np.minimum(np.maximum(x - np.where(bend > 0, slope / bend, 0.0), low), high)
+        value, slope = (series * np.cos(orders * np.arccos(x))).sum(axis=1)
+        step = np.where((slope if is_rising else np.abs(slope)) > 0, value / slope, 0.0)
+        x = np.fmin(np.fmax(x - step, low), high)
     return np.asarray((x + 1) / 2)

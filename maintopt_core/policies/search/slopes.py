@@ -8,7 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import Second
 from maintopt_core.policies.search.landscape import Landscape, Point
-from maintopt_core.policies.search.lines import root_between
+from maintopt_core.policies.search.lines import roots_between
 
 _REACH = 0.01  # values alone place an optimum well within this share
 _INSET = 1e-13  # a slope is read this far from a kink, so that it is on the near side
@@ -54,4 +54,5 @@ def _root_near(
         slopes = slope(position)
         return np.full_like(position, np.nan) if slopes is None else slopes
 
-    return (root_between(known, low, high) or at) if low < high else at
+    root = roots_between(known, np.array([low]), np.array([high]))[0] if low < high else np.nan
+    return at if np.isnan(root) else float(root)
