@@ -71,7 +71,7 @@ _HEADERS = {
     "odometer, odometer reading, counter, counter reading, total counter reading, reading, smu,"
     "zählerstand, betriebsstunden",
     "order_status": "order status, work order status, wo status, system status, sys status, status,"
-    "systemstatus, job status, state, user status",
+    "systemstatus, job status, user status",
     "order": "order, order no, order number, order id, aufnr, auftrag, work order, work order no,"
     "work order number, work order id, work order code, wonum, wo, wo no, wo number, wo id, job no,"
     "job number, strcode, notification",
@@ -207,17 +207,17 @@ def _is_log(table: Table, found: LogColumns, options: Labelled) -> bool:
         for role in (Role.INSTALLED, Role.REMOVED)
     )
     ages = [each for each in claims if _may_be_age(each)]
-    if (Role.AGE, True) in claims.values():
+    words = found["work"][0].sample if found["work"] else []
+    has_jobs = any(work_of(cell, {}) in (Work.IGNORE, Work.INSTALL) for cell in words)
+    if (Role.AGE, True) in claims.values() and not (has_jobs and headed(found["work"], "work")):
         return False
     if not found["work"]:
         has_orders = bool(found["order"]) or _dates_failures(found)
         return has_orders and not ages and not (starts and ends)
-    words = found["work"][0].sample
     if any(says_failed(cell) is False and work_of(cell, {}) is None for cell in words):
         return False  # "running" or "suspended"
     if starts and ends and _spans_lives(starts[0], ends[0], found, options):
         return False
-    has_jobs = any(work_of(cell, {}) in (Work.IGNORE, Work.INSTALL) for cell in words)
     is_sure = bool(headed(found["work"], "work"))
     return bool(has_jobs or (is_sure and found["order"])) or all(
         (each in found["meter"] and (is_sure or _rises(each, found, table, options)))

@@ -41,6 +41,7 @@ from maintopt_core.tables.work import (
 )
 
 _MANY_ORDERS = 50
+_FEW_FAULTS = 10
 _OF_A_JOB = ("date", "work")
 _TOTAL = re.compile(
     r"\s*(?:\*+|(?:.{0,40} )?(?:sub)?totals?:?"
@@ -121,6 +122,9 @@ class Orders:
         )
         lacks_part = has_parts & (self.part.number == 0) & (self.work > Work.INSTALL)
         self._fault("part", lacks_part, "is {}, but other orders of that unit name a part.")
+        faulty = np.flatnonzero(self.fate == Fate.FAULTY)
+        if len(faulty) > max(_FEW_FAULTS, self.is_used.sum()):
+            raise InputError(f"{self.faults[faulty[0]]} Most orders have such a fault.")
         self.cost, self.money = self._read_costs()
         self.meter, self.time_unit = self._read_meter()
         self._leave_out_duplicates()
@@ -191,17 +195,22 @@ class Orders:
                 self.faults.pop(at, None)
 
     def _as_of(self) -> float:
+        """The option, or else the last date. A mistyped year must not stretch a life by decades."""
         as_of = option_day(self.options, "as_of", self.date_orders)
-        days = self.day[self.is_used & np.isfinite(self.day)]
-        if not math.isnan(as_of) or not len(days):
-            return as_of
-        first, last = days.min(), days.max()
-        before = days[days < last].max(initial=first)
-        if len(days) > _MANY_ORDERS and last - before > max(365, (before - first) / 4):
-            at = int(np.flatnonzero(self.is_used & (self.day == last))[0])
-            complaint = "is {}, long after every other order; mend it, or give the option as_of."
-            raise InputError(self.columns["date"][0].complaint(at, complaint))
-        return float(last)
+        days = np.sort(self.day[self.is_used & np.isfinite(self.day)])
+        if len(days) > _MANY_ORDERS:
+            strays = 1 + len(days) // (2 * _MANY_ORDERS)
+            margin = max(2 * 365, (days[-1 - strays] - days[strays]) / 2)
+            gaps = np.flatnonzero(np.diff(days) > margin)
+            if (gaps < strays).any():
+                early = int(np.flatnonzero(self.is_used & (self.day == days[0]))[0])
+                first = self.columns["date"][0].complaint(early, "is {}, long before the others.")
+                self.notes.append(f"Check the first date: {first.removeprefix('data ')}")
+            if math.isnan(as_of) and len(late := gaps[gaps >= len(days) - 1 - strays]):
+                days = days[: late[0] + 1]
+                complaint = "is {}, long after the other orders; mend it, or give the option as_of."
+                self._fault("date", self.day > days[-1], complaint)
+        return float(days[-1]) if math.isnan(as_of) and len(days) else as_of
 
     def _choose_part(self) -> None:
         if (wanted := self.options.get("part")) is not None:

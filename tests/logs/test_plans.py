@@ -84,6 +84,7 @@ SAVED = {
         [["Work orders"], ["Printed", "2026-01-05"], [], *LOG[:9], ["*", "", "", "", 9], *LOG[9:],
          ["", "", "", "Total", 99]]
     ),
+    "padded": as_text(LOG).replace(",", ", "),
     "workbook": xlsx(Notes=[["Simulated"]], Orders=[["Plant 7"], *LOG]),
     "list with bars": "".join(
         "-" * 40 + "\n" if row is None else f"| {' | '.join(map(str, row))} |\n"
@@ -106,6 +107,25 @@ def test_a_bad_row_is_named_and_the_rest_is_planned(tmp_path, clean):
     assert 'assets.csv (row 3, column "unit") is empty' in result.errors
     fitted = run("fit", tmp_path / "assets.csv", "--by", "part", "--json")
     assert (fitted.exit_code, list(json.loads(fitted.stdout))) == (1, ["Belt", "Seal"])
+
+
+def test_a_mistyped_year_does_not_become_today(tmp_path):
+    typed = [*LOG, ["P001", "Seal", "2205-01-01", "breakdown", 1]]
+    result = plan(tmp_path, as_text(typed))
+    assert (result.status, results(result)) == (1, results(plan(tmp_path, as_text(LOG))))
+    assert f'row {len(typed)}, column "date") is "2205-01-01", long after' in result.errors
+    typed[-1][2] = "1985-01-01"
+    assert "Check the first date" in plan(tmp_path, as_text(typed)).errors
+
+
+def test_a_log_that_is_mostly_faulty_gives_no_plan(tmp_path):
+    rows = [[row[0] * (row[3] == "installed"), *row[1:]] for row in ROWS]
+    result = planned(tmp_path, [HEADER, *rows])
+    assert (result.rows, "Most orders" in result.errors) == (None, True)
+
+
+def test_a_plan_beyond_the_ages_seen_says_so(clean):
+    assert "lengthen it in steps for Belt (120.0)." in clean.errors
 
 
 def test_costs_of_one_event_add_and_options_overrule_them(tmp_path):

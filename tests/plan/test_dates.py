@@ -82,7 +82,9 @@ def test_hours_become_dates_by_the_use_per_day(tmp_path):
     assert (far.texts("due_date"), far.texts("action")) == ([""], ["replace in 100.0 km"])
 
 
-@pytest.mark.parametrize("column", [{"current_age (h)": 9}, {"time_unit": "hours"}])
+@pytest.mark.parametrize(
+    "column", [{"current_age (h)": 9}, {"time_unit": "hours"}, {"Unit": "hrs"}]
+)
 def test_a_register_in_hours_is_refused_beside_records_in_days(tmp_path, column):
     records = "type,installed,removed,status\n" + "".join(f"a,{r}\n" for r in DAY_FIRST.split())
     result = plan(tmp_path, as_csv({"type": "a"} | COSTS | column), records=records)

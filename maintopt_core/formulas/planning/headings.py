@@ -24,7 +24,7 @@ from maintopt_core.tables.dates import DateOrder, is_date_text, read_date
 from maintopt_core.tables.entries import Uncomputed, entry_text, is_empty
 from maintopt_core.tables.numbers import is_amount
 from maintopt_core.tables.service import RECENT
-from maintopt_core.tables.units import Unit, split_header, unit_in
+from maintopt_core.tables.units import Unit, plain_unit, split_header, unit_in
 
 AGE: Key = ("age", None)
 HELD_AGE = "held_age"  # says beyond doubt what a column "age" may only seem to say
@@ -149,6 +149,9 @@ def _claim(column: Column, choices: Choices) -> Heading:
         )
         return Heading(column, AGE, 2, remark) if _sample(column) else Heading(column)
     key, rank = _by_name(column.header)
+    words = _sample(column) if label_key(column.header) in ("unit", "units", "uom") else []
+    if words and all(len(word) > 1 and plain_unit(word).time for word in words):
+        key, rank = ("time_unit", None), 2
     if key and not choices.has_records and key[0] in ("type", "current_meter"):
         return Heading(column)
     return Heading(column, key, rank, f"is read as {key[0]}." if key and rank > 1 else "")

@@ -99,10 +99,12 @@ def _of_log(orders: Orders) -> Register:
     needed = [row for row in range(len(kinds)) if row not in register.too_few]
     for label, costs in zip(PRICES, register.prices, strict=True):
         if needed and np.isnan(costs[needed]).all() and "policy" not in orders.options.names:
-            raise InputError(
+            faults = [orders.table.reworded(each) for each in orders.cost_faults.values()]
+            reason = (
                 f"{orders.table.source} gives no {label}; add a column cost, or give the option "
                 '"preventive_cost=1000; failure_cost=5000" with your own figures.'
             )
+            raise InputError(" ".join([reason, *faults[:1]]))
     return replace(register, is_from_log=True)
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from maintopt_core.formulas.fitting.fits import FEW_FAILURES, Fitted
 from maintopt_core.formulas.planning.answers import BASELINE, Answers
 from maintopt_core.formulas.planning.earlier import CLASH_PREFIX
 from maintopt_core.formulas.planning.from_log import Backtests
@@ -16,6 +17,7 @@ from maintopt_core.formulas.planning.schedule import Schedule
 from maintopt_core.formulas.planning.situation import Situation
 from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import Status
+from maintopt_core.planning.deferral import rows_by_key
 from maintopt_core.planning.totals import FleetCosts
 from maintopt_core.spelling import amount, counted, label_key
 from maintopt_core.tables.columns import Column
@@ -110,10 +112,10 @@ class Plan:
         notes = [*self.register.notes, *self.situation.notes]
         if thin := sorted({self.register.fields[TYPE].texts[row] for row in self.register.too_few}):
             notes.append(
-                "There are too few failures to say for "
-                f"{', '.join(thin[:8])}{' and others' * bool(thin[8:])}; "
-                "the option min_failures sets how many are needed."
+                f"There are too few failures to say for {_listed(thin)}; the option min_failures "
+                "sets how many are needed."
             )
+        notes += self._cautions_on_fits() if self.register.fits.log else []
         if swapped := self._rows_with_cheap_failures():
             notes.append(
                 f"In {counted(swapped, 'row')} a failure costs less than a planned replacement; "
@@ -125,6 +127,23 @@ class Plan:
                 f"{', '.join(moved.values())}."
             )
         return notes
+
+    def _cautions_on_fits(self) -> list[str]:
+        """A site that replaces early never sees the ages that a plan may recommend."""
+        rough, beyond, ages = [], [], self.answers.numbers["age"]
+        for key, rows in rows_by_key(self.register.fit_keys).items():
+            fit = self.register.fits.by_type.get(key)
+            if fit and isinstance(fit.result, Fitted) and rows[0] not in self.register.too_few:
+                rough += [fit.name] * (fit.result.data.failures < FEW_FAILURES)
+                oldest = fit.result.data.last_survival
+                is_cut_short = fit.result.data.suspensions > fit.result.data.failures
+                if ((ages[rows] > oldest) & (is_cut_short | np.isfinite(ages[rows]))).any():
+                    beyond.append(f"{fit.name} ({amount(oldest)})")
+        notes = {
+            f"With under {FEW_FAILURES} failures the plan is rough; mind the bounds of": rough,
+            "The plan goes past the oldest age in the log, so lengthen it in steps for": beyond,
+        }
+        return [f"{note} {_listed(names)}." for note, names in notes.items() if names]
 
     def _rows_with_cheap_failures(self) -> int:
         """Among those whose plan is to run to failure, which would pass for sound advice."""
@@ -243,3 +262,7 @@ class Plan:
 def _change(costs: FleetCosts) -> str:
     share = costs.total_saving / costs.total_baseline
     return f"{abs(share):.1%} {'less' if share > 0 else 'more'}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)

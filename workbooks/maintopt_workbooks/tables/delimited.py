@@ -44,7 +44,8 @@ def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, bool, int]
     if separator in _RARE_SEPARATORS and (len(header.labels) < 2 or regular < len(body)):
         return -1, False, 0
     # Of two separators that both make columns, the comma is likelier to be a decimal mark.
-    return len(header.labels), regular > 0.9 * len(body), (width > 1) * (1 + (separator != ","))
+    rank = 1 if separator in _RARE_SEPARATORS else 2 if separator == "," else 3
+    return len(header.labels), regular > 0.9 * len(body), (width > 1) * rank
 
 
 def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
