@@ -11,12 +11,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats, Ints
-from maintopt_core.numerics.pareto import ranks, undominated
+from maintopt_core.numerics.pareto import distinct, ranks, undominated
 
 _EPSILON = float(np.finfo(float).eps)
-_WIDTHS = (40, 400, 4000, 40_000)  # partial choices kept; a narrow pass finds a total to beat
-_PAIRS_PER_WIDTH = 25
-_MOST_WORK = 2.5e9  # comparisons between partial choices
+_WIDTHS = (
+    40,
+    400,
+    3000,
+    20_000,
+    100_000,
+)  # partial choices kept; a narrow pass finds a total to beat
+_NARROW = 400
+_PAIRS_PER_WIDTH = 10
+_MOST_COMPARED = 4000  # among more partial choices, only equal ones are sought
+_MOST_WORK = 25_000_000  # partial choices tried, times their columns
 _BOUND_ROUNDING = 1e-12
 _PRICE_FACTORS = (0.0, 0.3, 0.6, 0.85, 1.2, 1.7, 3.0, 10.0)
 
@@ -70,26 +78,49 @@ class _Search:
         self._weights = np.zeros((len(caps), len(scales)))
         self._weights[0], self._weights[binding] = 1.0, (prices * np.array(scales)).T
         paid = caps[binding] @ self._weights[binding]
-        lowest = [(group @ self._weights).min(axis=0) for group in groups]
-        self._rest_bound = _sums_after(lowest) - paid * (1 + _BOUND_ROUNDING)
-        self._rest_least = _sums_after([group.min(axis=0) for group in groups])
+        self._paid = paid * (1 + _BOUND_ROUNDING)
+        priced = [group @ self._weights[:, 0] for group in groups]
+        self._regrets = [each - each.min() for each in priced]
+        self._bound = math.fsum(each.min() for each in priced) - self._paid[0]
 
     def run(self, width: int) -> tuple[list[int] | None, bool]:
         """The best choice that a pass of this width finds, and whether none can be better."""
+        rows = [np.flatnonzero(each <= self._ceiling - self._bound) for each in self._regrets]
+        if not all(map(len, rows)):
+            return None, True
+        order = np.arange(len(rows))
+        if width > _NARROW:
+            # Groups with a clear favourite go first, so that partial choices multiply late.
+            doubts = [np.partition(np.append(each, math.inf), 1)[1] for each in self._regrets]
+            order = np.argsort(np.negative(doubts), kind="stable")
+        picks, is_proved = self._join([self._groups[at][rows[at]] for at in order], width)
+        if picks is None:
+            return None, is_proved
+        return [rows[at][picks[place]] for at, place in enumerate(np.argsort(order))], is_proved
+
+    def _join(self, groups: list[Floats], width: int) -> tuple[list[int] | None, bool]:
+        lowest = [(group @ self._weights).min(axis=0) for group in groups]
+        rest_bound = _sums_after(lowest) - self._paid
+        rest_least = _sums_after([group.min(axis=0) for group in groups])
         totals, trail = np.zeros((1, len(self._caps))), []
         passed_over = math.inf  # the lowest bound of what there was no room for
-        for place, group in enumerate(self._groups):
-            before, option, cut = self._pairs(totals, place, width * _PAIRS_PER_WIDTH)
+        for place, group in enumerate(groups):
+            starts = totals @ self._weights[:, 0] + rest_bound[place, 0]
+            before, option, cut = self._pairs(starts, group, width * _PAIRS_PER_WIDTH)
             totals = totals[before] + group[option]
-            bounds = (totals @ self._weights + self._rest_bound[place]).max(axis=1)
-            slack = 1 + self._tie * (place + 1 < len(self._groups))
-            fits = (totals + self._rest_least[place] <= self._caps * slack).all(axis=1)
+            bounds = (totals @ self._weights + rest_bound[place]).max(axis=1)
+            slack = 1 + self._tie * (place + 1 < len(groups))
+            fits = (totals + rest_least[place] <= self._caps * slack).all(axis=1)
             kept = np.flatnonzero(fits & (bounds <= self._ceiling))
             kept, crowded = _lowest(kept, bounds, 4 * width)
-            self._work += len(kept) ** 2 * (len(self._caps) > 2) / 4
+            self._work += totals.size
             if self._work > _MOST_WORK:
                 raise TooManyChoicesError
-            kept, full = _lowest(kept[undominated(totals[kept], self._tie)], bounds, width)
+            if len(kept) <= _MOST_COMPARED or len(self._caps) <= 2:
+                kept = kept[undominated(totals[kept], self._tie)]
+            else:
+                kept = kept[distinct(totals[kept], self._tie)]
+            kept, full = _lowest(kept, bounds, width)
             passed_over = min(passed_over, cut, crowded, full)
             if not len(kept):
                 return None, passed_over > self._ceiling
@@ -107,11 +138,11 @@ class _Search:
     def _ceiling(self) -> float:
         return self._to_beat * (1 + _BOUND_ROUNDING)
 
-    def _pairs(self, totals: Floats, place: int, most: int) -> tuple[Ints, Ints, float]:
+    def _pairs(self, start: Floats, group: Floats, most: int) -> tuple[Ints, Ints, float]:
         """The partial choices and options worth joining, and the lowest bound that was left out."""
-        priced = self._groups[place] @ self._weights[:, 0]
+        priced = group @ self._weights[:, 0]
         order = np.argsort(priced)
-        priced, start = priced[order], totals @ self._weights[:, 0] + self._rest_bound[place, 0]
+        priced = priced[order]
         counts = np.searchsorted(priced, self._ceiling - start, side="right")
         cut = math.inf
         if counts.sum() > max(most, len(priced)):
@@ -122,7 +153,7 @@ class _Search:
             if (counts > room).any():
                 cut = float(start[counts > room].min() + priced[room])
                 counts = np.minimum(counts, room)
-        before = np.repeat(np.arange(len(totals)), counts)
+        before = np.repeat(np.arange(len(start)), counts)
         option = order[np.arange(len(before)) - np.repeat(np.cumsum(counts) - counts, counts)]
         return before, option[np.lexsort((option, before))], cut
 

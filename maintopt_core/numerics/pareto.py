@@ -17,6 +17,13 @@ def ranks(values: Floats, tie: float) -> Ints:
     return places.T
 
 
+def distinct(values: Floats, tie: float) -> Ints:
+    """The indices, rising, of the rows that equal no earlier one."""
+    columns = ranks(values, tie).T
+    rows = np.lexsort(columns)
+    return np.sort(rows[np.append(True, np.diff(columns[:, rows]).any(axis=0))])
+
+
 def undominated(values: Floats, tie: float) -> Ints:
     """Their indices, rising. Less is better, and of equal rows the first stays."""
     columns = ranks(values, tie).T.astype(np.int32)

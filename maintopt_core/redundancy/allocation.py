@@ -18,10 +18,11 @@ MAX_STAGES = 500
 MAX_CHOICES = 5000
 MAX_CAPS = 8
 MAX_UNITS = 100  # in one stage
+USUAL_UNITS = 8
 
-_PRUNE_ABOVE = 600
-_MOST_IN_A_STAGE = 100_000  # part-built designs held at once
-_MOST_DESIGNS = 1_000_000
+_AS_GOOD_AS_SURE = 1e-20  # past the usual number, no unit is added to a stage that fails so seldom
+_PRUNE_ABOVE = 200
+_MOST_WORK, _WORK_PER_DESIGN = 3e9, 1500  # in comparisons of two designs
 _SMALLER = "lower max_n, set mix to FALSE, or leave out choices or caps"
 
 
@@ -57,7 +58,7 @@ class Allocation:
     caps: Mapping[str, float] = field(default_factory=dict)
     floor: float | None = None
     """With a floor on reliability, cost is minimised; without, reliability is maximised."""
-    max_n: int = 8
+    max_n: int = USUAL_UNITS
     mix: bool = True
 
     def best(self) -> Design:
@@ -108,13 +109,8 @@ class Allocation:
     @cached_property
     def _designs(self) -> list[tuple[Ints, Floats]]:
         """For each stage, its designs' counts, and their -ln(reliability) and use of resources."""
-        found, total = [], 0
-        for stage in self.stages:
-            found.append(_stage_designs(stage, self._resources, self.max_n, self.mix))
-            total += len(found[-1][0])
-            if total > _MOST_DESIGNS:
-                raise InputError(f"The stages have over {_MOST_DESIGNS:,} designs; {_SMALLER}.")
-        return found
+        designer = _Designer(self._resources, self.max_n, self.mix)
+        return [designer.designs(stage) for stage in self.stages]
 
     def _why_infeasible(self) -> str:
         least = np.sum([values.min(axis=0) for _, values in self._designs], axis=0)
@@ -152,45 +148,52 @@ def _allowed_loss(floor: float | None, stages: int) -> float:
     return -math.log(floor) + min(rounding(stages) / 8, 1e-3 * (1 - floor))
 
 
-def _stage_designs(
-    stage: Stage, resources: Sequence[str], max_n: int, mix: bool
-) -> tuple[Ints, Floats]:
-    """Adds one make at a time. Designs with fewer units come first, so that they win ties."""
-    use = np.array([[choice.use[name] for name in resources] for choice in stage.choices])
-    counts = np.zeros((1, len(use)), dtype=np.int8)
-    chances = np.eye(1, stage.k + 1)  # that 0, 1, ... k - 1 units work, and that enough do
-    for place, choice in enumerate(stage.choices):
-        grown = [(counts, chances)]
-        more, after = (counts, chances) if mix else (counts[:1], chances[:1])
-        held = len(counts)
-        for _ in range(max_n if choice.working else 0):
-            has_room = more.sum(axis=1) < max_n
-            more, before = more[has_room], after[has_room]
-            more[:, place] += 1
-            after = before * np.append(np.full(stage.k, choice.failed), 1.0)
-            after[:, 1:] += before[:, :-1] * choice.working
-            grown.append((more, after))
-            held += len(more)
-            if held > _MOST_IN_A_STAGE:
-                raise InputError(
-                    f"Stage {quoted(stage.name)} has over {_MOST_IN_A_STAGE:,} designs; {_SMALLER}."
-                )
-        counts, chances = map(np.concatenate, zip(*grown, strict=True))
-        if mix and len(counts) > _PRUNE_ABOVE:
-            fewer = np.cumsum(chances[:, :-1], axis=1)
-            odds = fewer / np.cumsum(chances[:, :0:-1], axis=1)[:, ::-1]
-            merits = np.column_stack([counts.sum(axis=1), counts @ use, odds])
-            kept = undominated(merits, rounding(0))
-            counts, chances = counts[kept], chances[kept]
-    order = np.argsort(counts.sum(axis=1), kind="stable")
-    order = order[chances[order, -1] > 0]
-    if not len(order):
-        raise InputError(
-            f"Stage {quoted(stage.name)} has no chance of working with any of its choices; "
-            "check their reliability."
-        )
-    counts, working, failed = counts[order], chances[order, -1], chances[order, :-1].sum(axis=1)
-    loss = np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
-    values = np.column_stack([loss, counts @ use])
-    kept = undominated(values, rounding(0))
-    return counts[kept].astype(np.intp), values[kept]
+class _Designer:
+    """Lists each stage's designs, and gives up soon if there are too many."""
+
+    def __init__(self, resources: Sequence[str], max_n: int, mix: bool) -> None:
+        self._resources, self._max_n, self._mix = resources, max_n, mix
+        self._work = 0.0
+
+    def designs(self, stage: Stage) -> tuple[Ints, Floats]:
+        """Adds one unit at a time, so designs with fewer units come first and win ties."""
+        use = np.array([[each.use[name] for name in self._resources] for each in stage.choices])
+        works, fails = np.array([(each.working, each.failed) for each in stage.choices]).T
+        makes, last = np.arange(len(use)), np.zeros(1, np.intp)
+        counts = np.zeros((1, len(use)), dtype=np.int8)
+        chances = np.eye(1, stage.k + 1)  # that 0, 1, ... k - 1 units work, and that enough do
+        found = []
+        for n in range(1, self._max_n + 1):
+            follows = (makes >= last[:, None]) if self._mix or n == 1 else (makes == last[:, None])
+            if n > USUAL_UNITS:
+                follows[chances[:, :-1].sum(axis=1) < _AS_GOOD_AS_SURE] = False
+            before, last = np.nonzero(follows & (works > 0))
+            self._charge(len(last) * (_WORK_PER_DESIGN + 10 * len(use)), stage)
+            counts, earlier = counts[before], chances[before]
+            counts[np.arange(len(last)), last] += 1
+            chances = earlier * fails[last, None]
+            chances[:, -1] = earlier[:, -1]
+            chances[:, 1:] += earlier[:, :-1] * works[last, None]
+            if self._mix and (len(last) > _PRUNE_ABOVE or n == 1):
+                fewer = np.cumsum(chances[:, :-1], axis=1)
+                odds = fewer / np.cumsum(chances[:, :0:-1], axis=1)[:, ::-1]
+                self._charge(len(last) ** 2 / 8 * (len(self._resources) + stage.k > 2), stage)
+                kept = undominated(np.column_stack([counts @ use, odds]), rounding(0))
+                counts, chances, last = counts[kept], chances[kept], last[kept]
+            found.append((counts[chances[:, -1] > 0], chances[chances[:, -1] > 0]))
+        counts, chances = map(np.concatenate, zip(*found, strict=True))
+        if not len(counts):
+            raise InputError(
+                f"Stage {quoted(stage.name)} has no chance of working with any of its choices; "
+                "check their reliability."
+            )
+        failed = chances[:, :-1].sum(axis=1)
+        loss = np.where(failed < 0.5, -np.log1p(-failed), -np.log(chances[:, -1]))
+        return counts, np.column_stack([loss, counts @ use])
+
+    def _charge(self, work: float, stage: Stage) -> None:
+        self._work += work
+        if self._work > _MOST_WORK:
+            raise InputError(
+                f"By stage {quoted(stage.name)} there are too many designs to compare; {_SMALLER}."
+            )

@@ -1,0 +1,79 @@
+"""A slow, smooth function stored as polynomials on panels that are halved until they fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from maintopt_core.numerics.arrays import Floats
+
+_DEGREE = 14
+# The nodes include both ends, so neighbouring panels meet.
+_NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
+_TO_POWERS = np.transpose(
+    [np.pad(chebyshev.cheb2poly(row), (0, _DEGREE))[: _DEGREE + 1] for row in np.eye(_DEGREE + 1)]
+)
+_NARROWEST = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolant:
+    edges: Floats
+    powers: Floats
+    """Row j holds each panel's coefficient of z^j, where z runs from -1 to 1 across the panel."""
+
+    @classmethod
+    def of(
+        cls,
+        function: Callable[[Floats], Floats],
+        edges: Floats,
+        allowed: Callable[[Floats], Floats | float],
+        most_panels: int,
+    ) -> "Interpolant":
+        """`function` takes flat arrays. `allowed` gives each panel's error from its row of values."""
+        low, high = edges[:-1], edges[1:]
+        starts, kept = [], []
+        while len(low):
+            most_panels -= len(low)
+            nodes = low[:, None] + (high - low)[:, None] * (_NODES + 1) / 2
+            values = function(nodes.ravel()).reshape(nodes.shape)
+            series = (values - values[:, :1]) @ _TO_SERIES.T
+            series[:, 0] += values[:, 0]
+            misfit = np.abs(series[:, -2:]).sum(axis=1) / allowed(values)
+            is_rough = (misfit > 1) & (high - low > _NARROWEST)
+            is_rough[np.argsort(-misfit)[max(most_panels // 4, 0) :]] = False
+            starts.append(low[~is_rough])
+            kept.append(series[~is_rough])
+            middle = (low + high)[is_rough] / 2
+            low, high = np.append(low[is_rough], middle), np.append(middle, high[is_rough])
+        start = np.concatenate(starts)
+        order = np.argsort(start)
+        return cls(np.append(start[order], edges[-1]), _TO_POWERS @ np.concatenate(kept)[order].T)
+
+    def __call__(self, x: Floats) -> Floats:
+        """Places outside the edges count as the nearest edge."""
+        return self._sum(self.powers, x)
+
+    def slope(self, x: Floats) -> Floats:
+        return self._sum(self._slope_powers, x)
+
+    @cached_property
+    def _slope_powers(self) -> Floats:
+        return np.asarray(self.powers[1:] * np.arange(1, _DEGREE + 1)[:, None] * self._stretch)
+
+    @cached_property
+    def _stretch(self) -> Floats:
+        return np.asarray(2 / np.diff(self.edges))
+
+    def _sum(self, powers: Floats, x: Floats) -> Floats:
+        inside = np.minimum(np.maximum(x, self.edges[0]), self.edges[-1])
+        panel = np.searchsorted(self.edges[1:-1], inside, side="right")
+        z = (inside - self.edges.take(panel)) * self._stretch.take(panel) - 1
+        total = powers[-1].take(panel)
+        for row in powers[-2::-1]:
+            total *= z
+            total += row.take(panel)
+        return np.asarray(total)

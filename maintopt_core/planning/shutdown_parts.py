@@ -1,0 +1,153 @@
+"""What one part costs per unit of time if it can be replaced only when the plant stops."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.lifetimes.processes.renewals import Renewals
+from maintopt_core.numerics.arrays import Floats, filled_in, thinned
+from maintopt_core.numerics.interpolant import Interpolant
+from maintopt_core.outcomes import NEGLIGIBLE_SAVING
+
+_MOST_WAVES = 48  # of renewals, among which a dip in cost is sought
+_MOST_DIPS = 64
+_MOST_KINKS = 2000
+_LOG_STEP = 0.04
+_ZOOM = np.linspace(0, 1, 65)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Methods take arrays of positive, finite ages; callers turn NumPy's warnings off."""
+
+    lifetime: Lifetime
+    preventive_cost: float
+    failure_cost: float
+    is_patched: bool
+    """A failure is repaired minimally. Otherwise it brings a new part."""
+
+    @cached_property
+    def never_rate(self) -> float:
+        life = self.lifetime
+        failures = life.limiting_hazard if self.is_patched else 1 / life.mean
+        return self.failure_cost * failures if self.failure_cost else 0.0
+
+    def exact_rate(self, age: Floats) -> Floats:
+        """The cost rate if the part is replaced at this spacing."""
+        count = self.lifetime.cumulative_hazard if self.is_patched else self._renewals.count
+        return (self.preventive_cost + self.failure_cost * count(age)) / age
+
+    def best_at(self, interval: Floats) -> tuple[Floats, Floats]:
+        """For each interval between stops, the lowest rate and the count of stops that gives it.
+
+        The rate falls into each dip and then rises, so only the two stops beside a dip can win.
+        """
+        below = np.floor(self.dips[0] / interval[..., None])
+        every = np.maximum(np.concatenate([below, below + 1], axis=-1), 1.0)
+        rates = self._rate(every * interval[..., None])
+        lowest = rates.min(axis=-1, initial=math.inf)
+        pays = lowest < self._worth_it
+        count = np.where(rates == lowest[..., None], every, math.inf).min(axis=-1, initial=math.inf)
+        return np.where(pays, lowest, self.never_rate), np.where(pays, count, math.inf)
+
+    def lowest_dip_between(self, low: Floats, high: Floats) -> Floats:
+        """The lowest rate in a dip on which a stop falls for some interval in each range."""
+        ages, rates = self.dips
+        is_hit = np.floor(ages / low[..., None]) >= np.maximum(np.ceil(ages / high[..., None]), 1)
+        return np.asarray(np.where(is_hit, rates, math.inf).min(axis=-1, initial=math.inf))
+
+    @cached_property
+    def dips(self) -> tuple[Floats, Floats]:
+        """The ages and rates of the local minima that beat never replacing, the lowest first."""
+        cannot_pay = not self.is_patched and self.preventive_cost >= self.failure_cost
+        if cannot_pay or not self.never_rate:
+            return np.zeros(0), np.zeros(0)
+        ages = self._grid
+        rates = np.concatenate([[math.inf], self._rate(ages), [math.inf]])
+        is_dip = (rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])
+        # A dip may reach a little lower between the ages than at them.
+        (at,) = np.nonzero(is_dip & (rates[1:-1] < 1.05 * self.never_rate))
+        at = at[np.argsort(rates[at + 1])[:_MOST_DIPS]]
+        low, high = ages[np.maximum(at - 1, 0)], ages[np.minimum(at + 1, len(ages) - 1)]
+        rows = np.arange(len(at))
+        for _ in range(5 if self.lifetime.kinks else 3):
+            tried = low[:, None] + (high - low)[:, None] * _ZOOM
+            rates = self._rate(tried)
+            best = rates.argmin(axis=1)
+            low, high = (tried[rows, np.clip(best + by, 0, len(_ZOOM) - 1)] for by in (-1, 1))
+        ages, rates = tried[rows, best], rates[rows, best]
+        order = np.argsort(rates)[: np.count_nonzero(rates < self._worth_it)]
+        return ages[order], rates[order]
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The ages between which every dip lies, with room for the stop before the first."""
+        life, ratio = self.lifetime, self.preventive_cost / self.failure_cost
+        if self.is_patched:
+            last = min(float(life.age_at_hazard(1e9 * (1 + ratio))), 1e40 * life.typical_age)
+        else:
+            last = self._waves_end()
+        # The rate cannot turn upwards before age times hazard reaches the ratio of the costs.
+        first, common = np.maximum(life.age_at_hazard([1e-12, 0.3]), 1e-30 * life.typical_age)
+        kinks = np.array(life.kinks)
+        ages = np.union1d(np.geomspace(first, common, 300), kinks[kinks < common])
+        may_turn = np.append(ages[1:] * life.hazard(ages[1:]) >= ratio, True)
+        return float(min(ages[may_turn.argmax()], last)) / 2.05, float(last)
+
+    def _waves_end(self) -> float:
+        """Waves of renewals fade as exp(-2 pi^2 scatter^2) a life, and must outweigh the trend."""
+        mean, ages = self.lifetime.mean, self.lifetime.age_at_hazard([0.174, 0.693, 1.83, 7, 14])
+        early, middle, late, *ends = (ages / mean).tolist()
+        scatter = max((late - early) / (2 * middle), 1e-3)
+        soon, surely = (
+            min(max(1 + fading / scatter**2, end), _MOST_WAVES)
+            for fading, end in zip((0.3, 1.0), ends, strict=True)
+        )
+        trend = soon * abs(self.exact_rate(np.array([soon * mean]))[0] / self.never_rate - 1)
+        return mean * (soon if trend > 0.03 else surely)
+
+    @property
+    def _worth_it(self) -> float:
+        return self.never_rate * (1 - NEGLIGIBLE_SAVING)
+
+    @property
+    def _grid(self) -> Floats:
+        life, (first, last) = self.lifetime, self.span
+        marks = [self.span, thinned(np.array(life.kinks), _MOST_KINKS)]
+        marks.append(life.age_at_hazard(np.geomspace(1e-4, 8, 24)))
+        if not self.is_patched:
+            marks.append(np.arange(life.mean, last, life.mean / 24))
+        ages = filled_in(np.unique(np.clip(np.concatenate(marks), first, last)), _LOG_STEP)
+        return np.asarray(ages[np.diff(ages, prepend=0.0) > 1e-9 * ages])
+
+    def _rate(self, age: Floats) -> Floats:
+        """`exact_rate`, made quick for the search."""
+        if self.is_patched or not age.size:
+            return self.exact_rate(age)
+        if self.lifetime.kinks:
+            failures = self._renewals.smoothed_count(age)
+            return (self.preventive_cost + self.failure_cost * failures) / age
+        first, last = self.span
+        rates = self.never_rate * np.exp(self._log_rates(np.log(age / first)))
+        is_outside = (age < first) | (age > last)
+        if is_outside.any():
+            rates[is_outside] = self.exact_rate(age[is_outside])
+        return rates
+
+    @cached_property
+    def _log_rates(self) -> Interpolant:
+        first, last = self.span
+        width = math.log(last / first)
+        return Interpolant.of(
+            lambda x: np.log(self.exact_rate(first * np.exp(x)) / self.never_rate),
+            np.linspace(0, width, math.ceil(width / 0.15) + 1),
+            lambda _: 1e-10,
+            most_panels=2000,
+        )
+
+    @cached_property
+    def _renewals(self) -> Renewals:
+        return Renewals(self.lifetime)
