@@ -17,6 +17,7 @@ _TO_POWERS = np.transpose(
     [np.pad(chebyshev.cheb2poly(row), (0, _DEGREE))[: _DEGREE + 1] for row in np.eye(_DEGREE + 1)]
 )
 _NARROWEST = 1e-10
+_MOST_NOISE = 3.0  # times the error allowed: halving ends if it no longer lowers such a misfit
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,19 +36,22 @@ class Interpolant:
     ) -> "Interpolant":
         """`function` takes flat arrays. `allowed` gives each panel's error from its row of values."""
         low, high = edges[:-1], edges[1:]
-        starts, kept = [], []
+        starts, kept, before = [], [], np.full(len(low), np.inf)
         while len(low):
             most_panels -= len(low)
             nodes = low[:, None] + (high - low)[:, None] * (_NODES + 1) / 2
             values = function(nodes.ravel()).reshape(nodes.shape)
             series = (values - values[:, :1]) @ _TO_SERIES.T
             series[:, 0] += values[:, 0]
-            misfit = np.abs(series[:, -2:]).sum(axis=1) / allowed(values)
-            is_rough = (misfit > 1) & (high - low > _NARROWEST)
+            # The nodes are themselves rounded, so a steep function is noisy.
+            noise = 2e-15 * (1 + np.abs(low)) * np.ptp(values, axis=1) / (high - low)
+            misfit = np.abs(series[:, -2:]).sum(axis=1) / (allowed(values) + noise)
+            is_noise = (misfit < _MOST_NOISE) & (misfit > before / 2)
+            is_rough = (misfit > 1) & ~is_noise & (high - low > _NARROWEST)
             is_rough[np.argsort(-misfit)[max(most_panels // 4, 0) :]] = False
             starts.append(low[~is_rough])
             kept.append(series[~is_rough])
-            middle = (low + high)[is_rough] / 2
+            middle, before = (low + high)[is_rough] / 2, np.tile(misfit[is_rough], 2)
             low, high = np.append(low[is_rough], middle), np.append(middle, high[is_rough])
         start = np.concatenate(starts)
         order = np.argsort(start)

@@ -92,6 +92,8 @@ class Policy(ABC):
     """What happens at `age`, for the sentence that explains an answer."""
     meant_by: ClassVar[str | None] = None
     """An input that shows that the user means this policy, where a comparison can price none."""
+    stands_alone: ClassVar[bool] = False
+    """Its `lifetime` is no unit's life, so a comparison given `meant_by` leaves out the rest."""
 
     @abstractmethod
     def cycle(self, age: Floats, second: Floats) -> Cycle:

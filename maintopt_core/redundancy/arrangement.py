@@ -39,6 +39,10 @@ class Arrangement:
         """A range of n gives a row for each n; an array gives each age an n of its own."""
         return (_Equal if len(self.units) == 1 else _Different)(self, n, ages)
 
+    def to_resolve(self, n: int) -> tuple[Lifetime, ...]:
+        """Ages that resolve these lifetimes resolve the systems of up to n units."""
+        return self.units
+
     @property
     def endless_life(self) -> float:
         """Stands for an infinite mean life while schedules are compared."""
@@ -67,6 +71,12 @@ class Chances:
     @property
     def hazard(self) -> Floats:
         return self.density / self.working
+
+    def _picked(self, by_count: list[Floats]) -> Floats:
+        if isinstance(self._n, range):
+            return np.array(by_count[self._n.start - 1 :])
+        own = np.broadcast_to(self._n - 1, (1, *self._ages.shape))
+        return np.asarray(np.take_along_axis(np.array(by_count), own, axis=0)[0])
 
 
 class _Equal(Chances):
@@ -179,12 +189,6 @@ class _Different(Chances):
         exactly = np.zeros((self._system.k, *self._ages.shape))
         exactly[0] = 1.0
         return exactly
-
-    def _picked(self, by_count: list[Floats]) -> Floats:
-        if isinstance(self._n, range):
-            return np.array(by_count[self._n.start - 1 :])
-        own = np.broadcast_to(self._n - 1, (1, *self._ages.shape))
-        return np.asarray(np.take_along_axis(np.array(by_count), own, axis=0)[0])
 
 
 def _with_unit(exactly: Floats, works: Floats, fails: Floats) -> Floats:

@@ -21,7 +21,7 @@ class Curves:
 
     def __init__(self, system: Arrangement, counts: range) -> None:
         self.system, self.counts = system, counts
-        self.ages, self.kinks = mesh(system.units, units_to_tabulate(counts[-1]))
+        self.ages, self.kinks = mesh(system.to_resolve(counts[-1]), units_to_tabulate(counts[-1]))
         self._at_mesh = system.chances(counts, self.ages)
         self.working = self._at_mesh.working
 

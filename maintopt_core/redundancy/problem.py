@@ -9,10 +9,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.lifetimes.standby import MAX_STANDBY_UNITS
 from maintopt_core.lifetimes.systems import MAX_DIFFERENT_UNITS, MAX_EQUAL_UNITS, CcfForm
 from maintopt_core.numerics.arrays import Floats, Ints
 from maintopt_core.outcomes import InputError
 from maintopt_core.redundancy.arrangement import Arrangement
+from maintopt_core.redundancy.standby import InStandby, check_standby
 
 MAX_INTERVALS = 1000
 _LARGEST_FACTOR = 1e100  # a trend is followed only so far, which keeps products from overflowing
@@ -110,6 +112,8 @@ class Problem:
     preventive_trend: Trend = Trend()
     hazard_trend: Trend = Trend()
     hazard_includes_repair: bool = False
+    switch_reliability: float | None = None
+    """If given, one unit runs and the others wait in cold standby."""
     repaired: int | None = None
     installed: int = 0
     resale_value: float = 0.0
@@ -120,6 +124,8 @@ class Problem:
     limits: Limits = Limits()
 
     def __post_init__(self) -> None:
+        if self.is_standby:
+            check_standby(self.k, any(self.ccf_beta), (*self.lifetimes, *self._unit_lifetimes))
         if len(self._unit_lifetimes) > 1 and any(self.ccf_beta):
             raise InputError(
                 "ccf_beta is defined for equal units only; set it to 0, or give one lifetime."
@@ -141,11 +147,17 @@ class Problem:
             )
 
     @property
+    def is_standby(self) -> bool:
+        return self.switch_reliability is not None
+
+    @property
     def fewest_units(self) -> int:
         return max(self.k, self.repaired or 1)
 
     @property
     def most_units(self) -> int:
+        if self.is_standby:
+            return MAX_STANDBY_UNITS
         return MAX_DIFFERENT_UNITS if len(self._unit_lifetimes) > 1 else MAX_EQUAL_UNITS
 
     @property
@@ -223,6 +235,8 @@ class Problem:
             units = self._unit_lifetimes or (self.lifetimes[interval % len(self.lifetimes)],)
             beta = self.ccf_beta[interval % len(self.ccf_beta)]
             system = Arrangement(units, self.k, beta, self.ccf_form)
+            if self.switch_reliability is not None:
+                system = InStandby(units, 1, 0.0, self.ccf_form, self.switch_reliability)
             which.append(places.setdefault(system, len(places)))
         return list(places), np.broadcast_to(which, m)
 

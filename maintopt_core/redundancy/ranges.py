@@ -11,6 +11,7 @@ from maintopt_core.redundancy.arrangement import USUAL_UNITS, Arrangement
 from maintopt_core.redundancy.budget import fits
 from maintopt_core.redundancy.mesh import mesh
 from maintopt_core.redundancy.problem import MAX_INTERVALS, Problem
+from maintopt_core.redundancy.standby import USUAL_STANDBY_UNITS, InStandby
 
 # No bound ends the search for m where a trend improves for ever, so every n meets this limit.
 MAX_IMPROVING_INTERVALS = 100
@@ -33,7 +34,8 @@ def unit_counts(problem: Problem) -> range:
 def unit_search_limit(problem: Problem) -> int:
     """The most units that we would try, were there no lower limit."""
     in_play = _UNITS_PER_NEEDED * max(problem.fewest_units, problem.installed)
-    return min(problem.most_units, max(USUAL_UNITS, in_play, problem.limits.max_n or 0))
+    usual = USUAL_STANDBY_UNITS if problem.is_standby else USUAL_UNITS
+    return min(problem.most_units, max(usual, in_play, problem.limits.max_n or 0))
 
 
 def interval_counts(problem: Problem) -> range:
@@ -93,6 +95,8 @@ class UnitBound:
 
 def _mtbf_ceilings(system: Arrangement, n: Ints) -> Floats:
     """By Markov's inequality, k units work with at most 1/k of the mean number that do."""
+    if isinstance(system, InStandby):
+        return system.mean_lives(n)
     ages = mesh(system.units, USUAL_UNITS)[0]
     if any(unit.tail_index < math.inf for unit in system.units):
         beyond = np.array([unit.mean - unit.mtgo(ages) for unit in system.units])

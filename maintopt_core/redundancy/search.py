@@ -27,6 +27,7 @@ from maintopt_core.redundancy.stopping import AGE
 
 _FIRST_DEPTH = 12
 _FIRST_BLOCK, _LARGEST_BLOCK = 16, 64
+_STANDBY_BLOCK = 5
 _MESH_CELLS_IN_BLOCK = 50_000
 
 
@@ -45,6 +46,8 @@ class Search:
         cells = max(len(mesh(each.units, USUAL_UNITS)[0]) for each in systems)
         largest = max(1, _MESH_CELLS_IN_BLOCK // cells)
         first, size = self._counts.start, min(_FIRST_BLOCK, largest)
+        if self.problem.is_standby:  # each further unit takes a table of its own
+            size = largest = _STANDBY_BLOCK
         while not self._has_won and first <= (last := self._last_promising()):
             self._search(range(first, min(first + size, last + 1)))
             first, size = first + size, min(_LARGEST_BLOCK, largest)

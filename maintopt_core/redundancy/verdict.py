@@ -94,6 +94,8 @@ def _end_of_search(search: Search, best: Schedule) -> str:
             return f"the search for m ended at {limit:,}, and a longer cycle may cost less"
     if problem.held.n is None and best.n == unit_search_limit(problem):
         mend = "; give a higher max_n" if best.n < problem.most_units else ""
+        if problem.switch_reliability == 1 and not problem.holding_cost:
+            mend = ", as waiting is free; give holding_cost, switch_reliability or max_n"
         return f"the search for n ended at {best.n:,}, and more units may cost less{mend}"
     return ""
 

@@ -41,6 +41,12 @@ TEXTS = [
     "k_out_of_n(weibull(2, 1, location=1), exponential(1000), k=2)",
     "k_out_of_n(weibull(20, 1), weibull(20, 1e4), k=1)",
     "k_out_of_n(k_out_of_n(weibull(2, 9), k=1, n=2), k_out_of_n(exponential(30), k=2, n=3), k=2)",
+    "standby(weibull(2.5, 1000), n=2)",
+    "standby(weibull(0.4, 3), n=5, switch_reliability=0.9)",
+    "standby(weibull(0.7, 100, location=30), lognormal(1, 5), switch_reliability=0.8)",
+    "standby(loglogistic(1.5, 3), normal(100, 1), gompertz(0.01, 12))",
+    "standby(table(5: 0.8, 9: 0), n=3, switch_reliability=0.5)",
+    "k_out_of_n(standby(exponential(7), n=2), k=2, n=3)",
 ]
 LIVES = {text: parse_lifetime(text) for text in TEXTS} | {
     "scipy invgauss": ScipyLifetime(stats.invgauss(0.5, scale=40)),

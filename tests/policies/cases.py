@@ -61,6 +61,11 @@ POLICY_CASES = {
     "hybrid": Case("failure_cost_2=20; preventive_cost_1=5; failure_downtime_cost=2", (1.3, 0.6)),
     "inspection_series": Case("failure_cost_2=20; downtime_rate_1=30", (0.9,)),
     "inspection_parallel": Case("failure_cost_2=20", (2.1,)),
+    "delay_time": Case(
+        "defect_rate=1.5; inspection_cost=0.7",
+        (0.8,),
+        lambda time, money: {"defect_rate": 0.004 / time, "inspection_cost": 0.3 * money},
+    ),
 }
 
 

@@ -43,7 +43,7 @@ def _read_family(value: Value, name: str) -> type[Family]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _read_units(value: Value, name: str) -> list[Lifetime]:
+def read_units(value: Value, name: str) -> list[Lifetime]:
     if is_lifetime_table(value):
         return [read_lifetime(value, name)]
     return set_reader(read_lifetime)(value, name)
@@ -81,7 +81,7 @@ def lifetime(
 def k_out_of_n(
     lifetimes: Annotated[
         list[Lifetime],
-        Argument("One unit's lifetime, or a range with a lifetime for each unit.", _read_units),
+        Argument("One unit's lifetime, or a range with a lifetime for each unit.", read_units),
     ],
     k: Annotated[int, Argument("How many units must work. k = n is a series system.", _read_count)],
     n: Annotated[

@@ -33,6 +33,8 @@ class _Entry:
 def compare(asset: Group, inputs: Labelled) -> list[list[Scalar]]:
     """Best first, and the simpler first among equals. Policies without an answer come last."""
     posed = {name: attempt(_pose, kind, asset, inputs) for name, kind in policies().items()}
+    if alone := [name for name, kind in policies().items() if _stands_alone(kind, inputs)]:
+        posed = {name: posed[name] for name in alone}
     problems = {name: each for name, each in posed.items() if isinstance(each, Problem)}
     # A policy that the inputs describe in full is listed even if it has no answer.
     entries = [
@@ -52,6 +54,10 @@ def compare(asset: Group, inputs: Labelled) -> list[list[Scalar]]:
     ranked = _ranked(entries, by_availability=inputs.get("objective") is Goal.AVAILABILITY)
     header: list[Scalar] = ["policy", "cost_rate", "saving", *numbers, "status", "reason"]
     return [header, *(_row(entry, reference, numbers) for entry in ranked)]
+
+
+def _stands_alone(kind: type[Policy], inputs: Labelled) -> bool:
+    return kind.stands_alone and kind.meant_by in inputs.names
 
 
 def _pose(kind: type[Policy], asset: Group, inputs: Labelled) -> Problem:
@@ -87,7 +93,9 @@ def _why_nothing_is_priced(
 ) -> MaintoptError:
     """The complaint of the policy that the user most likely meant."""
     meant = (name for name, kind in policies().items() if kind.meant_by in inputs.names)
-    return posed[next(meant, Hybrid.name if len(asset.units) > 1 else Age.name)]
+    return posed[
+        next(filter(posed.__contains__, meant), Hybrid.name if len(asset.units) > 1 else Age.name)
+    ]
 
 
 def _ranked(entries: list[_Entry], *, by_availability: bool) -> list[_Entry]:

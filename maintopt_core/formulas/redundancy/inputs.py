@@ -17,6 +17,7 @@ from maintopt_core.cells.readers import (
     read_number_or_never,
     read_positive,
     read_positive_age,
+    read_share,
     whole_reader,
 )
 from maintopt_core.cells.values import Cell, Grid, Value, is_blank
@@ -84,6 +85,12 @@ OPTIONS = LabelReader(
             "ccf_form",
             'How the common cause acts: "system" (default) or "component".',
             read_ccf_form,
+        ),
+        Label("standby", "TRUE: one unit runs, and the others wait without ageing.", read_flag),
+        Label(
+            "switch_reliability",
+            "With standby, the chance that a waiting unit starts. Default 1.",
+            read_share,
         ),
         Label(
             "repaired", "How many units a preventive repair pays for. Default n.", read_unit_count
@@ -220,6 +227,7 @@ def redundancy_problem(
         preventive_trend=trend("preventive_cost"),
         hazard_trend=trend("hazard_cost"),
         hazard_includes_repair=options.get("hazard_includes_repair", False),
+        switch_reliability=_switch_reliability(options),
         repaired=options.get("repaired"),
         installed=options.get("installed", 0),
         resale_value=options.get("resale_value", 0.0),
@@ -229,6 +237,13 @@ def redundancy_problem(
         held=Held(options.get("n"), options.get("m")),
         limits=_limits(options),
     )
+
+
+def _switch_reliability(options: Labelled) -> float | None:
+    """It may stand beside standby=FALSE, so that one cell turns a sheet from one to the other."""
+    if "standby" not in options.names and options.get("switch_reliability", 1) != 1:
+        raise InputError("switch_reliability applies to standby units only; add standby=TRUE.")
+    return options.get("switch_reliability", 1.0) if options.get("standby") else None
 
 
 def _limits(options: Labelled) -> Limits:
