@@ -9,13 +9,14 @@ from numpy.polynomial import chebyshev
 
 from maintopt_core.numerics.arrays import Floats
 
-_DEGREE = 14
+_DEGREE = 15  # one less than a power of 2
 # The nodes include both ends, so neighbouring panels meet.
 _NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _TO_POWERS = np.transpose(
     [np.pad(chebyshev.cheb2poly(row), (0, _DEGREE))[: _DEGREE + 1] for row in np.eye(_DEGREE + 1)]
 )
+_AT_ONCE = 2048  # places, whose terms then stay in the processor's cache
 _NARROWEST = 1e-10
 _MOST_NOISE = 3.0  # times the error allowed: halving ends if it no longer lowers such a misfit
 
@@ -34,7 +35,7 @@ class Interpolant:
         allowed: Callable[[Floats], Floats | float],
         most_panels: int,
     ) -> "Interpolant":
-        """`function` takes flat arrays. `allowed` gives each panel's error from its row of values."""
+        """`function` takes flat arrays. `allowed` gives a panel's error from its row of values."""
         low, high = edges[:-1], edges[1:]
         starts, kept, before = [], [], np.full(len(low), np.inf)
         while len(low):
@@ -66,18 +67,21 @@ class Interpolant:
 
     @cached_property
     def _slope_powers(self) -> Floats:
-        return np.asarray(self.powers[1:] * np.arange(1, _DEGREE + 1)[:, None] * self._stretch)
+        return np.roll(self.powers * np.arange(_DEGREE + 1)[:, None] * self._stretch, -1, axis=0)
 
     @cached_property
     def _stretch(self) -> Floats:
         return np.asarray(2 / np.diff(self.edges))
 
     def _sum(self, powers: Floats, x: Floats) -> Floats:
+        if x.size > _AT_ONCE:
+            pieces = np.array_split(x.ravel(), x.size // _AT_ONCE + 1)
+            return np.concatenate([self._sum(powers, each) for each in pieces]).reshape(x.shape)
         inside = np.minimum(np.maximum(x, self.edges[0]), self.edges[-1])
         panel = np.searchsorted(self.edges[1:-1], inside, side="right")
         z = (inside - self.edges.take(panel)) * self._stretch.take(panel) - 1
-        total = powers[-1].take(panel)
-        for row in powers[-2::-1]:
-            total *= z
-            total += row.take(panel)
-        return np.asarray(total)
+        # Estrin's scheme: its few array operations suit the many small calls of a search.
+        terms = powers.take(panel, axis=1)
+        while len(terms) > 1:
+            terms, z = terms[1::2] * z + terms[::2], z * z
+        return np.asarray(terms[0])
