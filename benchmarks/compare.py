@@ -18,6 +18,7 @@ def duration(seconds: float) -> str:
 
 def main(wanted: list[str]) -> int:
     from harness import install_peers
+    from plant_trials import PLANT_TRIALS
     from trials import TRIALS
 
     install_peers()
@@ -25,7 +26,9 @@ def main(wanted: list[str]) -> int:
     print("|---" * 8 + "|")
     all_met = True
     with tempfile.TemporaryDirectory() as folder:
-        for trial in (each for each in TRIALS if each.__name__ in wanted or not wanted):
+        for trial in (
+            each for each in (*TRIALS, *PLANT_TRIALS) if each.__name__ in wanted or not wanted
+        ):
             for row in trial(Path(folder)):
                 ratio = row.theirs / row.ours
                 target = (

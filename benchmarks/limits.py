@@ -36,6 +36,19 @@ def redundancy(options: str, k: int = 1) -> Call:
     return "OPT_REDUNDANCY", LIFE, 15, 1, 60, k, 0, options, "cost_rate"
 
 
+def parts(count: int) -> Call:
+    rows = ([f"weibull({2 + row % 7 / 4}, {500 + row})", 1, 8] for row in range(count))
+    return "OPT_SHUTDOWN", [["lifetime", "preventive_cost", "failure_cost"], *rows], count / 10
+
+
+def stages(count: int) -> Call:
+    rows = (
+        [row // 3, 0.8 + 0.19 * (row * 0.618 % 1), 1 + row * 0.618 % 1 + row * 0.414 % 1]
+        for row in range(3 * count)
+    )
+    return "OPT_ALLOCATION", [["stage", "reliability", "cost"], *rows], f"cost={7 * count}"
+
+
 # What grows, its usual size, a size past the limit (if there is one), and the call at that size.
 CASES: Mapping[str, tuple[int, int | None, Callable[[int], Call]]] = {
     "Units that must work, k": (20, 10**6, lambda k: redundancy("scale_step=0.05", k)),
@@ -49,6 +62,9 @@ CASES: Mapping[str, tuple[int, int | None, Callable[[int], Call]]] = {
         lambda events: ("SIMULATE_POLICY", "age", LIFE, f"{COSTS}; runs=1000", events / 2),
     ),
     "Ages in SPARES": (2000, 10**6, lambda count: ("SPARES", LIFE, ages(count), 2000)),
+    "Parts in a shutdown": (200, 10**5, parts),
+    "Stages in an allocation": (50, 10**5, stages),
+    "Units in standby": (10, 10**6, lambda n: ("OPT_AGE", f"standby({LIFE}, {n}, 0.99)", 1, 5)),
     "Records in a fit": (100_000, None, lambda rows: ("FIT_LIFETIME", ages(rows))),
     "Assets in OPT_AGE": (10_000, None, lambda rows: ("OPT_AGE", LIFE, 0.01, ages(rows))),
 }

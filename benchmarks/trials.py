@@ -182,14 +182,15 @@ def policies(_: Path) -> Iterator[Row]:
     shapes = iter(np.random.default_rng(2).uniform(1.5, 4, 200))
 
     def seconds(function: str, *policy: str) -> float:
-        cases = [(function, *policy, f"weibull({next(shapes)}, 1000)", inputs) for _ in range(4)]
+        own = inputs + "; defect_rate=0.01; inspection_cost=1" * ("delay_time" in policy)
+        cases = [(function, *policy, f"weibull({next(shapes)}, 1000)", own) for _ in range(4)]
         return timed(value, cases)[1]
 
     times = {name: seconds("OPT_POLICY", name) for name in registered()}
     yield Row("One optimum of imperfect_repair", times.pop("imperfect_repair"), 1, "the limit", 1)
     slowest = max(times, key=times.__getitem__)
     yield Row(f"The slowest other optimum: {slowest}", times[slowest], 0.2, "the limit", 1)
-    yield Row("COMPARE_POLICIES, all sixteen", seconds("COMPARE_POLICIES"), 2, "the limit", 1)
+    yield Row("COMPARE_POLICIES, sixteen policies", seconds("COMPARE_POLICIES"), 2, "the limit", 1)
 
 
 def budget(_: Path) -> Iterator[Row]:

@@ -34,9 +34,7 @@ def standby(
     if not 1 <= n <= MAX_STANDBY_UNITS:
         raise InputError(f"a standby system has 1 to {MAX_STANDBY_UNITS} units, not {n:,}.")
     if not 0 <= switch_reliability <= 1:
-        raise InputError(
-            f"switch_reliability is a chance, so it must be from 0 to 1, not {switch_reliability:g}."
-        )
+        raise InputError(f"switch_reliability must be from 0 to 1, not {switch_reliability:g}.")
     check_points(units)
     return Standby(tuple(units) * (n // len(units)), switch_reliability)
 
@@ -127,7 +125,7 @@ class Standby(System):
         logs = np.array([share - total.cumulative_hazard(age / unit) for share, total in pairs])
         weights = np.exp(logs - logs.max(axis=0))
         mean = np.where(weights > 0, weights * rates, 0.0).sum(axis=0) / weights.sum(axis=0)
-        return np.where(logs.max(axis=0) > -math.inf, mean, rates[-1])
+        return np.asarray(np.where(logs.max(axis=0) > -math.inf, mean, rates[-1]))
 
     @property
     def _starts(self) -> list[tuple[float, Lifetime]]:

@@ -141,7 +141,7 @@ class _Sum(Lifetime):
         def allowed(logs: Floats) -> Floats:
             effect = np.exp(logs - np.exp(logs)).max(axis=1)
             is_remote = (logs.max(axis=1) < -35) | (logs.min(axis=1) > 7)
-            return np.minimum(in_reliability / effect, np.where(is_remote, 100, 1) * in_tails)
+            return np.asarray(np.minimum(in_reliability / effect, in_tails * 100.0**is_remote))
 
         def log_levels(places: Floats) -> Floats:
             return np.log(np.clip(convolution.cumulative_hazard(self._age(places)), 1e-300, 1e300))

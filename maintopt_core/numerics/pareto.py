@@ -1,6 +1,7 @@
 """The rows of a table that no other row betters in every column."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 
@@ -38,14 +39,14 @@ def undominated(values: Floats, tie: float) -> Ints:
     kept = [rows[:0]]
     while len(rows):
         head, rest = rest[:, :_BLOCK], rest[:, _BLOCK:]
-        is_kept = ~np.triu(_no_worse(head, head), 1).any(axis=0)
-        kept.append(rows[:_BLOCK][is_kept])
-        is_open = ~_no_worse(head[:, is_kept], rest).any(axis=0)
+        is_best = ~np.triu(_no_worse(head, head), 1).any(axis=0)
+        kept.append(rows[:_BLOCK][is_best])
+        is_open = ~_no_worse(head[:, is_best], rest).any(axis=0)
         rows, rest = rows[_BLOCK:][is_open], np.ascontiguousarray(rest[:, is_open])
     return np.sort(np.concatenate(kept))
 
 
-def _no_worse(these: Ints, those: Ints) -> Flags:
+def _no_worse(these: NDArray[np.int32], those: NDArray[np.int32]) -> Flags:
     flags = these[0][:, None] <= those[0]
     for this, that in zip(these[1:], those[1:], strict=True):
         flags &= this[:, None] <= that

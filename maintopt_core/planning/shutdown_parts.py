@@ -116,7 +116,7 @@ class Part:
     @property
     def _grid(self) -> Floats:
         life, (first, last) = self.lifetime, self.span
-        marks = [self.span, thinned(np.array(life.kinks), _MOST_KINKS)]
+        marks = [np.array(self.span), thinned(np.array(life.kinks), _MOST_KINKS)]
         marks.append(life.age_at_hazard(np.geomspace(1e-4, 8, 24)))
         if not self.is_patched:
             marks.append(np.arange(life.mean, last, life.mean / 24))

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from maintopt_core.numerics.arrays import Floats, Ints
+from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.knapsack import TooManyChoicesError, best_choice, rounding
 from maintopt_core.numerics.pareto import undominated
 from maintopt_core.outcomes import InputError, NoAnswerError, quoted
@@ -24,6 +25,9 @@ _AS_GOOD_AS_SURE = 1e-20  # past the usual number, no unit is added to a stage t
 _PRUNE_ABOVE = 200
 _MOST_WORK, _WORK_PER_DESIGN = 3e9, 1500  # in comparisons of two designs
 _SMALLER = "lower max_n, set mix to FALSE, or leave out choices or caps"
+
+_Designs = tuple[NDArray[np.int8], Floats]
+"""A row for each: its counts; and its -ln(reliability) and use of resources."""
 
 
 @dataclass(frozen=True)
@@ -107,8 +111,7 @@ class Allocation:
         )
 
     @cached_property
-    def _designs(self) -> list[tuple[Ints, Floats]]:
-        """For each stage, its designs' counts, and their -ln(reliability) and use of resources."""
+    def _designs(self) -> list[_Designs]:
         designer = _Designer(self._resources, self.max_n, self.mix)
         return [designer.designs(stage) for stage in self.stages]
 
@@ -155,7 +158,7 @@ class _Designer:
         self._resources, self._max_n, self._mix = resources, max_n, mix
         self._work = 0.0
 
-    def designs(self, stage: Stage) -> tuple[Ints, Floats]:
+    def designs(self, stage: Stage) -> _Designs:
         """Adds one unit at a time, so designs with fewer units come first and win ties."""
         use = np.array([[each.use[name] for name in self._resources] for each in stage.choices])
         works, fails = np.array([(each.working, each.failed) for each in stage.choices]).T

@@ -48,8 +48,8 @@ def assert_is_global_optimum(name, lifetime, inputs):
     assert policy.cost_rate(ages, seconds).min() >= rate * (1 - 1.1e-9)
 
 
-def test_all_sixteen_are_registered():
-    assert len(policies()) >= 16
+def test_all_seventeen_are_registered():
+    assert len(policies()) >= 17
     assert list(policies())[:4] == ["age", "block", "periodic", "block_until_nth_failure"]
 
 

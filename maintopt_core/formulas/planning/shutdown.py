@@ -40,7 +40,7 @@ def _read_table(value: Value, name: str) -> HeadedTable:
     return read_headed(value, name, ("lifetime", "preventive_cost"), optional, MAX_PARTS)
 
 
-@worksheet_function("Planning", f'=OPT_SHUTDOWN({_EXAMPLE}, 2000, , "interval")', 348.0, _OUTPUTS)
+@worksheet_function("Planning", f'=OPT_SHUTDOWN({_EXAMPLE}, 2000, , "interval")', 348.266, _OUTPUTS)
 def opt_shutdown(
     parts: Annotated[
         HeadedTable,

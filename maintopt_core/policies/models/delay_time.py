@@ -1,6 +1,5 @@
 """Inspection for defects, after Christer: each becomes a failure unless it is found first."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
