@@ -31,6 +31,7 @@ Key = TypeVar("Key")
 
 _SPACED_THOUSANDS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _SAMPLE = 200
+_SHORT_NUMBER = 30
 
 
 class Marked(NamedTuple):
@@ -184,6 +185,8 @@ def _number(cell: Cell, optional: bool) -> float:
         return math.nan
     if not isinstance(cell, str) or "%" in cell:
         return -1.0
+    if (text := unmarked(cell)).replace(".", "", 1).isdecimal() and len(text) < _SHORT_NUMBER:
+        return float(text)
     number = attempt(parse_number, _bare(cell), "")
     return number if isinstance(number, float) else -1.0
 

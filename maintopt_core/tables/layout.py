@@ -68,7 +68,8 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
     bare = next((at for at in valued if _is_bare_record(rows[at], top[at])), len(rows))
     usual = Counter(map(len, top.values())).most_common(1)[0][0]
     # A header that is repeated on each page counts where it first stands.
-    places = {tuple(map(str, cells)): at for at, cells in reversed(top.items())}.values()
+    worded = [at for at in reversed(top) if not all(map(is_numeral, top[at]))] or list(top)
+    places = {tuple(map(str, top[at])): at for at in worded}.values()
     headers = [Header(at, _labels(top[at], wanted)) for at in sorted(places)]
 
     def merit(header: Header) -> tuple[bool, int, int]:
@@ -99,8 +100,9 @@ def is_units_row(row: Row) -> bool:
 
 
 def _is_value(entry: Entry, surely: bool = False) -> bool:
-    is_mistyped = not surely and _MISTYPED_NUMBER.fullmatch(str(entry)[:40]) is not None
-    return is_numeral(entry) or is_mistyped or is_date_text(entry)
+    if is_numeral(entry) or (not surely and _MISTYPED_NUMBER.fullmatch(str(entry)[:40])):
+        return True
+    return is_date_text(entry)
 
 
 def _is_bare_record(row: Row, filled: Row) -> bool:

@@ -27,6 +27,7 @@ def with_numbers(table: Table, naming: Collection[Column]) -> dict[Column, str]:
         for each, role in roles.items()
         if each not in naming and (role is not Role.UNIT or len(roles) == 1)
     ]
+    free = [each for each in free if str in each.kinds]
     measures = [each for each in free if roles[each] in _MEASURES]
     others = [each for each in free if each not in measures and _may_hold_numbers(each)]
     numbers: dict[Column, Numbers] = {}

@@ -104,7 +104,7 @@ def read_numbers(
 
 def is_amount(entry: Entry) -> bool:
     """Whether the cell is a number, with or without a unit or a currency."""
-    return not read_numbers([([entry], NO_UNIT)], "", None)[0].words
+    return type(entry) is float or not read_numbers([([entry], NO_UNIT)], "", None)[0].words
 
 
 def _likeliest(own: Counter[DecimalMark], shared: Counter[DecimalMark]) -> DecimalMark | None:

@@ -151,13 +151,16 @@ def _columns(
     rows: list[Row], numbers: list[int], names: Row, units: Row, as_they_stand: bool
 ) -> list[Column]:
     """A range's columns are numbered as they stand, and a file's without the empty ones."""
-    width = max(len(names), len(units), max(map(len, rows), default=0))
+    lengths = set(map(len, rows))
+    width = max(len(names), len(units), *lengths)
 
     def padded(row: Row) -> Row:
         return row if len(row) == width else (*row, *[""] * (width - len(row)))
 
-    cells = np.fromiter(chain.from_iterable(map(padded, rows)), object, len(rows) * width)
-    places = np.array(numbers, int)
+    whole = rows if lengths == {width} else map(padded, rows)
+    cells = np.fromiter(chain.from_iterable(whole), object, len(rows) * width)
+    is_unbroken = numbers and numbers[-1] - numbers[0] == len(numbers) - 1
+    places = np.arange(numbers[0], numbers[-1] + 1) if is_unbroken else np.array(numbers, int)
     found = [
         (at, entry_text(name), cells[at::width], entry_text(unit))
         for at, (name, unit) in enumerate(zip(padded(names), padded(units), strict=True))

@@ -98,14 +98,12 @@ def command(
         return console.with_progress(answers, len(rows), "Assets")
 
     try:
-        cells = read_sheet(
-            Source(assets, sheet, encoding, decimal), wanted_assets(choices, settings)
-        )
         history = None
         if records:
             source = Source(records, records_sheet, encoding, decimal, "--records-sheet")
             history = read_sheet(source, wanted_records(settings, type_headers(choices)))
-        register = load_register(cells, history, settings, choices)
+        source, wanted = Source(assets, sheet, encoding, decimal), wanted_assets(choices, settings)
+        register = load_register(read_sheet(source, wanted), history, settings, choices)
         check_room(register.table, out)
         plan = make_plan(register, settings, date.today(), solve)
         write_plan(plan, out, semicolons)
