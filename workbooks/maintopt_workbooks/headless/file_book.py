@@ -19,16 +19,17 @@ class FileBook:
     def __init__(self, workbook: Workbook) -> None:
         self._workbook = workbook
         self._originals: dict[Place, Cell] = {}
+        self._disputed: set[Place] = set()
 
     @cached_property
     def calculation(self) -> Calculation:
-        return calculate(self._workbook)
+        return calculate(self._workbook, self._disputed)
 
     @property
     def written(self) -> dict[Place, Cell]:
         """The constants that now differ from the file's."""
-        now = {at: self._sheet(at.sheet).values.get((at.row, at.column)) for at in self._originals}
-        return {at: cell for at, cell in now.items() if repr(cell) != repr(self._originals[at])}
+        edited = ((sheet, at) for sheet in self._workbook.sheets.values() for at in sheet.edited)
+        return {Place(sheet.name, *at): sheet.values.get(at) for sheet, at in edited}
 
     def formulas(self, sheet: str) -> Mapping[Place, str]:
         own = self._sheet(sheet)
@@ -48,11 +49,12 @@ class FileBook:
     def write(self, cells: Mapping[Place, Cell]) -> None:
         for place, cell in cells.items():
             sheet, at = self._sheet(place.sheet), (place.row, place.column)
-            self._originals.setdefault(Place(sheet.name, *at), sheet.values.pop(at, None))
+            old = self._originals.setdefault(Place(sheet.name, *at), sheet.values.pop(at, None))
+            (sheet.edited.discard if repr(cell) == repr(old) else sheet.edited.add)(at)
             if cell is not None:
                 sheet.values[at] = cell
-        if cells:
-            vars(self).pop("calculation", None)
+        if cells and (stale := vars(self).pop("calculation", None)):
+            self._disputed = stale.disputed
 
     def recalculate(self) -> None:
         """Nothing to do: after a write, each cell is computed anew when it is read."""

@@ -37,7 +37,7 @@ def optimize(data: bytes) -> Recalculated:
     )
     notes = presses.notes + ([] if is_named else presses.passed_over)
     notes = notes or ([] if failures else ["No sheet has a PHI_M or COST_RATE formula."])
-    return Recalculated(done.data, failures + done.problems, notes)
+    return Recalculated(done.data, failures + done.problems, notes + done.notes)
 
 
 @dataclass

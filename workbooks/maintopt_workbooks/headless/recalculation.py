@@ -5,19 +5,18 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from maintopt_core.cells.areas import Area, Place
-from maintopt_core.cells.values import Cell, CellError
+from maintopt_core.cells.values import Cell
 from maintopt_workbooks.files import FileError
 from maintopt_workbooks.headless.engine.calculation import Calculation, calculate
 from maintopt_workbooks.headless.engine.sheet_state import SheetState
+from maintopt_workbooks.headless.engine.stored import to_store
 from maintopt_workbooks.headless.engine.syntax import parse
-from maintopt_workbooks.headless.engine.values import UncomputableError, to_cell
+from maintopt_workbooks.headless.engine.values import UncomputableError
 from maintopt_workbooks.xlsx.document import Document
-from maintopt_workbooks.xlsx.model import Changes, Position, positions, shape
+from maintopt_workbooks.xlsx.model import Changes, positions, shape
 
 MAX_CHART_POINTS = 100_000
-
-# Excel stores its newer errors like this, and tells them apart again when it calculates.
-_STORED_AS = {CellError.SPILL: CellError.VALUE, CellError.CALC: CellError.VALUE}
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Recalculated:
     data: bytes
     problems: list[Problem]
     notes: list[str] = field(default_factory=list)
-    """What Optimize did, or why it passed over a sheet that has cost formulas."""
+    """What Optimize did or passed over, and stored results that were taken to be out of date."""
 
 
 def recalculate(data: bytes) -> Recalculated:
@@ -63,7 +62,8 @@ def finish(
     data = document.patched(changes, partial(_changed_points, calculation, changes))
     order = {name: index for index, name in enumerate(names)}
     places = sorted(calculation.problems, key=lambda at: (order[at.sheet], at.row, at.column))
-    return Recalculated(data, [Problem(str(at), calculation.problems[at]) for at in places])
+    problems = [Problem(str(at), calculation.problems[at]) for at in places]
+    return Recalculated(data, problems, _replacements(calculation.replaced))
 
 
 def _changes(state: SheetState, kept: set[Place]) -> Changes:
@@ -77,15 +77,17 @@ def _changes(state: SheetState, kept: set[Place]) -> Changes:
             changes.values.update(dict.fromkeys(vacated))
     for at, anchor in state.owners.items():
         if anchor not in untouched:
-            new, old = _to_store(state, at), sheet.values.get(at)
+            new, old = to_store(state.values[at]), sheet.values.get(at)
             if new != old or type(new) is not type(old) or at in changes.spills:
                 changes.values[at] = new
     return changes
 
 
-def _to_store(state: SheetState, at: Position) -> Cell:
-    cell = to_cell(state.values[at])
-    return _STORED_AS.get(cell, cell) if isinstance(cell, CellError) else cell
+def _replacements(replaced: Mapping[Place, str]) -> list[str]:
+    named = [f"{at} is {replaced[at]}" for at in sorted(replaced)[:_MOST_NAMED]]
+    rest = f"; and {len(replaced) - len(named):,} more" * (len(replaced) > len(named))
+    opening = "The file is not as Excel saved it, so these results were taken to be out of date"
+    return [f"{opening}: {'; '.join(named)}{rest}."] if named else []
 
 
 def _changed_points(

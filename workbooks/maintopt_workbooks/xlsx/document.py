@@ -30,12 +30,18 @@ class Document:
 
     @cached_property
     def workbook(self) -> Workbook:
-        if not is_true(self.settings.get("fullPrecision", "1")):
+        if self._is_off("fullPrecision"):
             raise FileError(
                 'The workbook rounds its values as they are shown; turn off "Set precision as '
                 "displayed\" in Excel's advanced options."
             )
         book = Workbook(links=dict(self._links()), date1904=is_true(self.settings.get("date1904")))
+        book.has_placeholders = is_true(self.settings.get("fullCalcOnLoad"))
+        book.is_current = self.package.is_packed_by_excel and not (
+            book.has_placeholders
+            or self._is_off("calcCompleted")
+            or (self.settings.get("calcMode") == "manual" and self._is_off("calcOnSave"))
+        )
         parts = self.package.related(self._part, "sharedStrings")
         strings = dict(enumerate(text for part in parts for text in self._read_strings(part)))
         room = MAX_CELLS
@@ -83,6 +89,9 @@ class Document:
             if (new := patch_chart(old, part, changed_points)) != old:
                 parts[part] = new
         return self.package.with_parts(parts)
+
+    def _is_off(self, setting: str) -> bool:
+        return not is_true(self.settings.get(setting, "1"))
 
     def _find_workbook(self) -> tuple[str, Node]:
         for part in self.package.related("", "officeDocument"):

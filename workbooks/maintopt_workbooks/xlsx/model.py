@@ -36,6 +36,8 @@ class Sheet:
     names: dict[str, str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
+    edited: set[Position] = field(default_factory=set)
+    """Constants that have changed since the file was read."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,10 @@ class Workbook:
     links: dict[str, str] = field(default_factory=dict)
     """The file that `[1]` and the like stand for."""
     date1904: bool = False
+    is_current: bool = False
+    """Excel calculated the stored results from the very inputs that the file holds."""
+    has_placeholders: bool = False
+    """The file says that its stored results are still to be calculated."""
 
     def sheet(self, name: str) -> Sheet:
         return self.sheets[name.casefold()]

@@ -12,6 +12,7 @@ from maintopt_workbooks.files import FileError, check_unpacked_size
 from maintopt_workbooks.xlsx.markup import Node, as_utf8, damaged, read_tree
 
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
+_EXCELS_FLAGS, _EXCELS_DATE = 0b110, (1980, 1, 1, 0, 0, 0)  # the flags mean "fastest compression"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -44,6 +45,12 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return _key(part) in self._parts
 
+    @property
+    def is_packed_by_excel(self) -> bool:
+        """A program that rewrites a part packs it with its own flags, or dates it."""
+        marks = {(info.flag_bits & _EXCELS_FLAGS, info.date_time) for info, _ in self._entries}
+        return marks == {(_EXCELS_FLAGS, _EXCELS_DATE)}
+
     def xml(self, part: str) -> bytes:
         if part not in self:
             raise damaged("a part is missing", part)
@@ -68,14 +75,17 @@ class Package:
         return [each.target for each in self.relationships(part).values() if each.kind == kind]
 
     def with_parts(self, replaced: Mapping[str, bytes]) -> bytes:
-        """The file with new content in some parts; their order and dates stay."""
+        """The file with new content in some parts; their order, dates and Excel's flags stay."""
         contents = {_key(part): content for part, content in replaced.items()}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for old, content in self._entries:
                 info = zipfile.ZipInfo(old.filename, old.date_time)
                 info.create_system, info.external_attr = old.create_system, old.external_attr
-                archive.writestr(info, contents.get(_key(old.filename), content), old.compress_type)
+                info.compress_type = old.compress_type
+                with archive.open(info, "w") as file:
+                    info.flag_bits |= old.flag_bits & _EXCELS_FLAGS
+                    file.write(contents.get(_key(old.filename), content))
         return buffer.getvalue()
 
 

@@ -1,6 +1,6 @@
 """Computes a workbook's formulas.
 
-formualizer parses them and supplies the library of Excel functions. The order of calculation,
-references and operators are handled here, because left to itself it turns what it cannot compute
-into ordinary error values, which IFERROR then hides, and joins and compares numbers unlike Excel.
+formualizer parses them, and IronCalc computes most of Excel's functions, a call at a time. The
+order of calculation, references, operators and searches are handled here: neither library gives
+Excel's results on whole workbooks, as docs/headless.md shows.
 """

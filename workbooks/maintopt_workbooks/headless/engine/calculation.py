@@ -1,13 +1,12 @@
 """Computes formulas in the order in which they need each other."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
 from maintopt_core.cells.areas import Area, Place
-from maintopt_core.cells.values import CellError
+from maintopt_core.cells.values import Cell, CellError
 from maintopt_workbooks.headless.engine.functions.dispatch import call
-from maintopt_workbooks.headless.engine.library import Library
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.sheet_state import (
     Cells,
@@ -15,13 +14,16 @@ from maintopt_workbooks.headless.engine.sheet_state import (
     NotReadyError,
     SheetState,
 )
+from maintopt_workbooks.headless.engine.stored import NEGLIGIBLE, ROUNDING, difference, stored_in
 from maintopt_workbooks.headless.engine.syntax import parse
 from maintopt_workbooks.headless.engine.values import (
+    Array,
     Data,
     Fault,
     Scalar,
     UncomputableError,
     as_array,
+    elements,
     first,
     stretched,
 )
@@ -43,7 +45,7 @@ MAX_SPILL_ROUNDS = 30  # a round settles one more link in a chain of spills that
 _BLOCKED = Fault(CellError.SPILL, "The result has no room; clear the cells that it spills into.")
 
 
-def calculate(workbook: Workbook) -> "Calculation":
+def calculate(workbook: Workbook, disputed: Iterable[Place] = ()) -> "Calculation":
     """Finds the size of every dynamic array; other formulas are computed when asked for."""
     anchors = [
         Place(sheet.name, *at)
@@ -53,7 +55,7 @@ def calculate(workbook: Workbook) -> "Calculation":
     ]
     spills: dict[Place, Area] = {}
     for _ in range(MAX_SPILL_ROUNDS):
-        calculation = Calculation(workbook, spills)
+        calculation = Calculation(workbook, spills, set(disputed))
         for anchor in anchors:
             calculation.settle(anchor.area)
         if not calculation.resized:
@@ -63,19 +65,24 @@ def calculate(workbook: Workbook) -> "Calculation":
 
 
 class Calculation:
-    def __init__(self, workbook: Workbook, spills: Mapping[Place, Area]) -> None:
+    def __init__(
+        self, workbook: Workbook, spills: Mapping[Place, Area], disputed: set[Place]
+    ) -> None:
         self.cells = Cells(workbook, spills)
         self.problems: dict[Place, str] = {}
         self.kept: set[Place] = set()
         """Formulas that could not be computed."""
+        self.disputed = disputed
+        """Formulas for which Excel got something else from the same inputs."""
+        self.replaced: dict[Place, str] = {}
+        """Ordinary formulas whose stored result was taken to be out of date, and the difference."""
         self.resized: dict[Place, Area] = {}
         """Dynamic arrays whose result does not have the size that was assumed."""
         self._claimed: set[tuple[str, Position]] = set()
-        self._library = Library(self.cells)
 
     def scope(self, place: Place, arrays: bool, shift: Position = (0, 0)) -> Scope:
-        self.cells.doubt = None
-        return Scope(self.cells, self._library, call, place, arrays, shift)
+        self.cells.doubt, self.cells.saw_change = None, False
+        return Scope(self.cells, call, place, arrays, shift)
 
     def when_ready(self, compute: Callable[[], T]) -> T:
         """Runs something that reads cells, having computed those that it turns out to need."""
@@ -123,22 +130,49 @@ class Calculation:
             raise UncomputableError("it is a what-if data table")
         scope = self.scope(place, formula.kind is not Kind.PLAIN, formula.shift)
         result = scope.result(parse(formula.text))
-        doubt, fault = self.cells.doubt, None
-        if doubt and any(isinstance(value, Fault) for row in as_array(result) for value in row):
+        doubt, fault, area = self.cells.doubt, None, formula.area or place.area
+        if doubt and any(isinstance(value, Fault) for value in elements(result)):
             raise LostInputError(doubt)  # the error may be due to the stored value alone
+        if self.cells.saw_change and place in self.disputed:
+            raise UncomputableError("before its inputs changed, our result was not Excel's")
+        array = as_array(result) if formula.kind is Kind.SPILL else stretched(result, *shape(area))
+        stored = stored_in(state.sheet, area)
+        if stored and not self.cells.saw_change:
+            array = self._reconciled(scope, array, stored)
+        is_new = bool(difference(array, stored, 0)) if stored else self.cells.workbook.is_current
         if formula.kind is Kind.SPILL:
-            result = self._spill(state, place, result)
-        for at, value in _placed(state, anchor, result):
+            array = as_array(self._spill(state, place, array))
+        for at, value in _placed(state, anchor, array):
             if isinstance(value, Fault):
                 value = value if value.origin else replace(value, origin=place)
                 fault = fault or (None if value.deliberate else value)
             state.put(at, 0.0 if value is None else value)
             state.unsettled.remove(at)
+            if is_new:
+                state.changed.add(at)
             if doubt:
                 state.doubtful.add(at)
                 state.sources[at] = doubt
         if reason := _problem(place, fault, scope.failures, doubt):
-            self.problems[place] = reason
+            self.problems.setdefault(place, reason)
+
+    def _reconciled(self, scope: Scope, ours: Array, stored: list[list[Cell]]) -> Array:
+        """Our result or the stored one, for a formula whose inputs we have not seen change."""
+        workbook, place = self.cells.workbook, scope.place
+        if not difference(ours, stored, ROUNDING):
+            pairs = (zip(*lines, strict=True) for lines in zip(ours, stored, strict=True))
+            return [[old if isinstance(old, float) else new for new, old in row] for row in pairs]
+        if scope.calls or workbook.has_placeholders:
+            return ours
+        is_random = next(scope.draws) > 0
+        words = "" if is_random else difference(ours, stored, NEGLIGIBLE)
+        if not workbook.is_current:
+            self.replaced |= {place: words} if words else {}
+            return ours
+        if words:
+            self.disputed.add(place)
+            self.problems[place] = f"Excel's value is kept, but here the formula gives {words}."
+        return [[_as_excel_stored(cell) for cell in line] for line in stored]
 
     def _spill(self, state: SheetState, place: Place, result: Data) -> Data:
         anchor, array = (place.row, place.column), as_array(result)
@@ -181,6 +215,10 @@ class Calculation:
         outcome = "keeps its stored value" if anchor in stored else "is left without a value"
         self.kept.add(place)
         self.problems[place] = f"The formula cannot be computed here, and {outcome}: {cause}."
+
+
+def _as_excel_stored(cell: Cell) -> Scalar:
+    return Fault(cell, "Excel stored this error.") if isinstance(cell, CellError) else cell
 
 
 def _placed(state: SheetState, anchor: Position, result: Data) -> Iterator[tuple[Position, Scalar]]:

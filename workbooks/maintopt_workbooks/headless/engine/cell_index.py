@@ -31,19 +31,9 @@ class CellIndex:
 
     def within(self, area: Area) -> Iterator[Position]:
         """Column by column, from the top."""
-        for column, rows, start, stop in self._stretches(area):
-            for index in reversed(range(start, stop)):
-                yield -rows[index], column
-
-    def take(self, area: Area) -> list[Position]:
-        """Removes and returns the cells in the area."""
-        taken = list(self.within(area))
-        for position in taken:
-            self.remove(position)
-        return taken
-
-    def _stretches(self, area: Area) -> Iterator[tuple[int, list[int], int, int]]:
         wanted = range(area.left, area.right + 1)
         for column in wanted if len(wanted) <= len(self._columns) else sorted(self._columns):
             if column in wanted and (rows := self._columns.get(column)):
-                yield column, rows, bisect_left(rows, -area.bottom), bisect_right(rows, -area.top)
+                start, stop = bisect_left(rows, -area.bottom), bisect_right(rows, -area.top)
+                for index in reversed(range(start, stop)):
+                    yield -rows[index], column

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from maintopt_workbooks.headless.engine.values import (
@@ -26,7 +26,7 @@ class Line:
         kind, key = key_of(wanted)
         indices, keys = self._by_type.get(kind, ([], []))
         if wildcards and kind is str and any(mark in key for mark in "*?~"):
-            matches = _pattern(key).fullmatch
+            matches = wildcard_pattern(key).fullmatch
             found = [at for at, text in zip(indices, keys, strict=True) if matches(text)]
         else:
             found = self._places.get((kind, key), [])
@@ -57,7 +57,16 @@ class Line:
         kind, key = key_of(wanted)
         keys = self.ordered(kind)
         at = (bisect_left if above else bisect_right)(keys, _rank(key), key=_rank) - (not above)
+        if not 0 <= at < len(keys) and self._by_type.keys() - {kind}:
+            raise UncomputableError("the nearest match may be a value of another kind")
         return self._places[kind, keys[at]][-1 if last else 0] if 0 <= at < len(keys) else None
+
+    def is_strictly_sorted(self, descending: bool) -> bool:
+        """Then a binary search finds what any other would."""
+        kind = type(self.values[0])
+        keys = self._by_type.get(kind, ([], []))[1]
+        is_plain = len(keys) == len(self.values) == len(self._places)
+        return is_plain and (keys[::-1] if descending else keys) == self.ordered(kind)
 
     def ordered(self, kind: type) -> list[Any]:
         return self._ordered.get(kind, [])
@@ -100,7 +109,8 @@ def key_of(value: Scalar) -> tuple[type, Any]:
     return type(value), value.lower() if isinstance(value, str) else to_cell(value)
 
 
-def _pattern(text: str) -> re.Pattern[str]:
+@lru_cache
+def wildcard_pattern(text: str) -> re.Pattern[str]:
     """Each stretch between stars takes its first match, so that no pattern is slow."""
     stretches = [""]
     for token in _WILDCARD.findall(text):

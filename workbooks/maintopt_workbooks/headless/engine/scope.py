@@ -8,14 +8,15 @@ from itertools import count
 from maintopt_core.cells.areas import Area, Place
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
-from maintopt_workbooks.headless.engine.library import Library
 from maintopt_workbooks.headless.engine.operators import BINARY, LAST_BINARY, UNARY, Operator
 from maintopt_workbooks.headless.engine.references import resolve
 from maintopt_workbooks.headless.engine.sheet_state import Cells
 from maintopt_workbooks.headless.engine.syntax import Node, parse
 from maintopt_workbooks.headless.engine.values import (
+    Argument,
     Data,
     FaultError,
+    Omitted,
     Operand,
     UncomputableError,
     checked,
@@ -34,7 +35,6 @@ _OPERATORS_AS_CALLS = {"@": "SINGLE", "#": "ANCHORARRAY"}
 @dataclass
 class Scope:
     cells: Cells
-    library: Library
     call: Call
     place: Place
     arrays: bool
@@ -43,6 +43,8 @@ class Scope:
     variables: Mapping[str, Operand] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     """The reasons of maintopt calls that failed, unless the formula tests for that."""
+    calls: list[str] = field(default_factory=list)
+    """The maintopt functions that were called."""
     draws: Iterator[int] = field(default_factory=count)
     """Numbers the random values of one formula."""
     _names: dict[str, Operand | UncomputableError] = field(default_factory=dict)
@@ -70,9 +72,9 @@ class Scope:
         except FaultError as error:
             return error.fault
 
-    def contents(self, operand: Operand) -> Data:
+    def contents(self, operand: Argument) -> Data:
         if not isinstance(operand, Area):
-            return operand
+            return None if isinstance(operand, Omitted) else operand
         return self.cells.value(operand) if operand.size == 1 else self.cells.array(operand)
 
     def operand(self, node: Node) -> Operand:

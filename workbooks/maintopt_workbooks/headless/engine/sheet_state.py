@@ -7,6 +7,7 @@ from functools import cached_property
 from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, Place
 from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.cell_index import CellIndex
+from maintopt_workbooks.headless.engine.columns import Columns
 from maintopt_workbooks.headless.engine.line import Line
 from maintopt_workbooks.headless.engine.values import (
     Array,
@@ -53,6 +54,8 @@ class SheetState:
         """For each doubtful or lost cell, the cell where the trouble began."""
         formulas = sheet.formulas.values()
         results = {at for each in formulas if each.area for at in positions(each.area)}
+        self.changed = CellIndex(sheet.edited | (results - self.owners.keys()))
+        """Cells whose value is no longer the stored one."""
         for at, cell in sheet.values.items():
             if at in self.owners or at in results:
                 continue
@@ -65,6 +68,12 @@ class SheetState:
         self.values[position] = value
         if isinstance(value, Fault):
             self.faults.add(position)
+        if "columns" in vars(self):
+            self.columns.put(position, value)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.values, self.owners)
 
     def cells_of(self, anchor: Position) -> list[Position]:
         if anchor not in self.areas:
@@ -85,12 +94,15 @@ class LostInputError(UncomputableError):
 
 @dataclass
 class Cells:
-    """Hands out values, and notes when one is in doubt."""
+    """Hands out values, and notes when one is in doubt or has changed."""
 
     workbook: Workbook
     spills: Mapping[Place, Area]
     """Where dynamic arrays are known to differ from their stored extent."""
     doubt: Place | None = None
+    saw_change: bool = False
+    known: dict[str, Scalar] = field(default_factory=dict)
+    """Results of calls on ranges, which never change once they can be read."""
     _states: dict[str, SheetState] = field(default_factory=dict)
     _lines: dict[Area, Line] = field(default_factory=dict)
 
@@ -102,6 +114,7 @@ class Cells:
     def require(self, area: Area) -> SheetState:
         """The state of the area's sheet, once the area's values can be used."""
         state = self.state(area.sheet)
+        self.saw_change = self.saw_change or state.changed.first(area) is not None
         if area.size == 1 and (at := (area.top, area.left)) in state.values:
             self.doubt = self.doubt or state.sources.get(at)
             return state

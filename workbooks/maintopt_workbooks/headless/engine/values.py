@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import Enum, auto
 from typing import Any
 
 from maintopt_core.cells.areas import Area, Place
@@ -37,10 +38,20 @@ class Fault:
     """The first cell that held it."""
 
 
+class Omitted(Enum):
+    """Stands for an argument that was skipped."""
+
+    ARGUMENT = auto()
+
+    def __bool__(self) -> bool:
+        return False
+
+
 Scalar = float | str | bool | Fault | None
 Array = list[list[Scalar]]
 Data = Scalar | Array
 Operand = Data | Area
+Argument = Operand | Omitted
 
 GAP = Fault(CellError.NA, "The value is marked as not available.", deliberate=True)
 TOO_LARGE = Fault(CellError.NUM, "The result is too large for a cell; check the inputs.")
@@ -65,6 +76,10 @@ def failure(error: CellError, reason: str) -> FaultError:
     return FaultError(Fault(error, reason))
 
 
+def unsupported(name: str) -> UncomputableError:
+    return UncomputableError(f"{name} is not supported with these arguments")
+
+
 def typed_error(error: CellError, origin: Place | None = None) -> Fault:
     """An error that stands as a constant in a cell or a formula."""
     reason = f"The error {error} is written there; replace it with a value or a reference."
@@ -83,6 +98,10 @@ def to_cells(data: Data) -> Value:
 
 def as_array(data: Data) -> Array:
     return data if isinstance(data, list) else [[data]]
+
+
+def elements(data: Data) -> Iterator[Scalar]:
+    return (value for row in as_array(data) for value in row)
 
 
 def first(data: Data) -> Scalar:

@@ -1,1 +1,1 @@
-"""The functions that a formula can call: ours, a few of Excel's written here, and formualizer's."""
+"""The functions that a formula can call: ours, a few of Excel's written here, and IronCalc's."""

@@ -2,42 +2,63 @@
 
 A signature has one letter for each argument:
 
-    n  a number    i  a whole number    t  text    v  any single value    (element by element)
+    n  a number    i  a whole number    b  a flag    t  text    v  any single value
+    x  a number, where Excel may refuse a boolean or a skipped argument    d  the same, as a date
     r  a range or an array    a  the same, computed as in an array formula
+    m  as `a`, of values that are only moved
+    p  as `a`, and one of a pair    h  as `a`, of dates    o  as `a`, and 1 if skipped
 
+Those for single values apply to an array element by element.
 Letters after `|` are optional, and letters after `*` repeat.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, cycle
 from typing import Any, TypeVar
 
 from maintopt_core.cells.areas import Area
-from maintopt_workbooks.headless.engine.library import Omitted
 from maintopt_workbooks.headless.engine.references import on_each_sheet
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.syntax import Node, is_omitted
 from maintopt_workbooks.headless.engine.values import (
+    Omitted,
     Operand,
     Scalar,
     UncomputableError,
     elementwise,
+    to_flag,
     to_number,
     to_text,
 )
 
 Form = Callable[[Scope, Sequence[Node]], Operand]
 """A function that evaluates its arguments itself."""
+T = TypeVar("T")
 Body = TypeVar("Body", bound=Callable[..., Any])
 
 FORMS: dict[str, Form] = {}
 
+
+def _strict_number(value: Scalar) -> float:
+    if isinstance(value, bool):
+        raise UncomputableError("it has a boolean where a number belongs")
+    return to_number(value)
+
+
 _CONVERSIONS: dict[str, Callable[[Scalar], Scalar]] = {
     "n": to_number,
-    "i": lambda value: int(to_number(value)),
+    "i": lambda value: int(_strict_number(value)),
+    "x": _strict_number,
+    "d": _strict_number,
+    "b": to_flag,
     "t": to_text,
     "v": lambda value: value,
 }
+
+
+def by_name(table: Mapping[str, T]) -> dict[str, T]:
+    """For a table whose keys list several functions each."""
+    return {name: value for names, value in table.items() for name in names.split()}
 
 
 def form(name: str, least: int, most: int = 255) -> Callable[[Body], Body]:
@@ -105,8 +126,10 @@ def _apply(scope: Scope, body: Body, given: list[tuple[str, Node]], scoped: bool
 
 
 def _argument(scope: Scope, kind: str, node: Node) -> Any:
+    if kind in "xd" and is_omitted(node):
+        raise UncomputableError("it skips an argument that needs a number")
     if kind in _CONVERSIONS:
         return scope.data(node)
     if is_omitted(node):
-        return Omitted()
-    return (scope.with_arrays if kind == "a" else scope).operand(node)
+        return Omitted.ARGUMENT
+    return (scope if kind == "r" else scope.with_arrays).operand(node)

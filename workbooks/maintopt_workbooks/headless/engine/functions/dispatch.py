@@ -20,7 +20,7 @@ from maintopt_workbooks.headless.engine.values import (
     Operand,
     Scalar,
     UncomputableError,
-    as_array,
+    elements,
     to_cells,
 )
 
@@ -56,9 +56,10 @@ def _is_our_add_in(scope: Scope, file: str) -> bool:
 def _call_ours(scope: Scope, name: str, nodes: Sequence[Node]) -> Data:
     arguments = [scope.contents(scope.operand(node)) for node in nodes]
     answer = evaluate(name, [to_cells(argument) for argument in arguments])
+    scope.calls.append(name)
     reason, origin = f"{name}: {answer.reason}", None
     if answer.failed:
-        given = (value for each in arguments for row in as_array(each) for value in row)
+        given = (value for each in arguments for value in elements(each))
         faults = (value for value in given if isinstance(value, Fault) and not value.deliberate)
         if cause := next(faults, None):
             reason, origin = cause.reason, cause.origin

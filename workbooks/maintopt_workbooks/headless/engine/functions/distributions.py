@@ -1,92 +1,67 @@
-"""Distribution functions whose tails or edges formualizer gets wrong."""
+"""Distributions whose last digits, far tails or quantiles IronCalc loses, taken from SciPy."""
 
 import math
+from collections.abc import Callable, Sequence
+from statistics import fmean, stdev
+from typing import Any
 
+import numpy as np
 from scipy import special
 
-from maintopt_core.cells.values import CellError
-from maintopt_workbooks.headless.engine.functions.declaring import function
-from maintopt_workbooks.headless.engine.values import Scalar, failure, finite
+from maintopt_workbooks.headless.engine.functions.declaring import by_name
+from maintopt_workbooks.headless.engine.library import borrow
+from maintopt_workbooks.headless.engine.values import Data, elements, unsupported
 
 
-def _require(holds: bool, name: str) -> None:
-    if not holds:
-        raise failure(CellError.NUM, f"{name} has a number outside the range that it allows.")
+def _z_test(sample: Data, mean: float, sd: float = 0) -> Any:
+    numbers = [each for each in elements(sample) if isinstance(each, float)]
+    return special.ndtr((mean - fmean(numbers)) * len(numbers) ** 0.5 / (sd or stdev(numbers)))
 
 
-@function("GAMMA", "n")
-def _gamma(x: float) -> Scalar:
-    _require(x > 0 or not x.is_integer(), "GAMMA")
-    return finite(float(special.gamma(x)))
+# False where IronCalc's result stands, as it does for densities.
+_TAILS: dict[str, Callable[..., Any]] = by_name({
+    "NORMSDIST NORM.S.DIST": lambda z, summed=True: summed and special.ndtr(z),
+    "NORMDIST NORM.DIST": lambda x, mean, sd, summed: summed and special.ndtr((x - mean) / sd),
+    "LOGNORMDIST LOGNORM.DIST": lambda x, mean, sd, summed=True: (
+        summed and special.ndtr((math.log(x) - mean) / sd)
+    ),
+    "ERF ERF.PRECISE": lambda *ends: math.erf(ends[-1]) - sum(map(math.erf, ends[:-1])),
+    "ERFC ERFC.PRECISE": math.erfc,
+    "GAUSS": lambda z: math.erf(z / math.sqrt(2)) / 2,
+    "Z.TEST": _z_test,
+    "EXPONDIST EXPON.DIST": lambda x, rate, summed: summed and -math.expm1(-rate * x),
+    "T.DIST.RT": lambda x, freedom: special.stdtr(freedom, -x),
+    "TDIST T.DIST.2T": lambda x, freedom, tails=2: tails * special.stdtr(freedom, -x),
+    "FDIST F.DIST.RT": lambda x, upper, lower: special.fdtrc(upper, lower, x),
+})  # fmt: skip
+_QUANTILES: dict[str, Callable[..., Any]] = by_name({
+    "GAMMAINV GAMMA.INV": lambda p, shape, scale: scale * special.gammaincinv(shape, p),
+    "CHISQ.INV": lambda p, freedom: 2 * special.gammaincinv(freedom / 2, p),
+    "CHIINV CHISQ.INV.RT": lambda p, freedom: special.chdtri(freedom, p),
+    "BETAINV BETA.INV": lambda p, a, b, low=0, high=1: (
+        low + (high - low) * special.betaincinv(a, b, p) if low < high else math.nan
+    ),
+    "T.INV": lambda p, freedom: special.stdtrit(freedom, p) if p != 0.5 else 0,
+    "TINV T.INV.2T": lambda p, freedom: -special.stdtrit(freedom, p / 2),
+    "CONFIDENCE.T": lambda p, sd, n: -special.stdtrit(n // 1 - 1, p / 2) * sd / (n // 1) ** 0.5,
+    "F.INV": lambda p, upper, lower: special.fdtri(upper, lower, p),
+    "FINV F.INV.RT": lambda p, upper, lower: 1 / (special.fdtri(lower, upper, p) or math.nan),
+})  # fmt: skip
 
 
-@function("POISSON", "nnn")
-@function("POISSON.DIST", "nnn")
-def _poisson(events: float, mean: float, cumulative: float) -> Scalar:
-    _require(min(events, mean) >= 0, "POISSON")
-    count = events // 1
-    if cumulative:
-        return finite(float(special.pdtr(count, mean)))
-    return finite(math.exp(special.xlogy(count, mean) - mean - special.gammaln(count + 1)))
-
-
-@function("BINOMDIST", "nnnn")
-@function("BINOM.DIST", "nnnn")
-def _binomial(successes: float, trials: float, chance: float, cumulative: float) -> Scalar:
-    k, n = successes // 1, trials // 1
-    _require(0 <= k <= n and 0 <= chance <= 1, "BINOM.DIST")
-    if cumulative:
-        return finite(float(special.betaincc(k + 1, n - k, chance))) if k < n else 1.0
-    ways = -math.log1p(n) - special.betaln(k + 1, n - k + 1)
-    return finite(math.exp(ways + special.xlogy(k, chance) + special.xlog1py(n - k, -chance)))
-
-
-@function("CHIDIST", "nn")
-@function("CHISQ.DIST.RT", "nn")
-def _chi_squared_tail(x: float, freedom: float) -> Scalar:
-    _require(x >= 0 and freedom >= 1, "CHISQ.DIST.RT")
-    return finite(float(special.chdtrc(freedom // 1, x)))
-
-
-@function("GAMMADIST", "nnnn")
-@function("GAMMA.DIST", "nnnn")
-def _gamma_distribution(x: float, shape: float, scale: float, cumulative: float) -> Scalar:
-    _require(x >= 0 and min(shape, scale) > 0, "GAMMA.DIST")
-    if cumulative:
-        return finite(float(special.gammainc(shape, x / scale)))
-    logarithm = special.xlogy(shape - 1, x / scale) - x / scale - special.gammaln(shape)
-    return finite(math.exp(logarithm) / scale)
-
-
-@function("T.DIST.RT", "nn")
-def _t_tail(x: float, freedom: float) -> float:
-    _require(freedom >= 1, "T.DIST.RT")
-    return float(special.stdtr(freedom // 1, -x))
-
-
-@function("TDIST", "nni")
-@function("T.DIST.2T", "nn")
-def _t_tails(x: float, freedom: float, tails: int = 2) -> Scalar:
-    _require(x >= 0 and tails in (1, 2), "T.DIST.2T")
-    return finite(tails * _t_tail(x, freedom))
-
-
-@function("FDIST", "nnn")
-@function("F.DIST.RT", "nnn")
-def _f_tail(x: float, upper: float, lower: float) -> Scalar:
-    _require(x >= 0 and min(upper, lower) >= 1, "F.DIST.RT")
-    return finite(float(special.fdtrc(upper // 1, lower // 1, x)))
-
-
-@function("F.INV", "nnn")
-def _f_quantile(chance: float, upper: float, lower: float) -> Scalar:
-    _require(0 <= chance < 1 and min(upper, lower) >= 1, "F.INV")
-    return finite(float(special.fdtri(upper // 1, lower // 1, chance)))
-
-
-@function("FINV", "nnn")
-@function("F.INV.RT", "nnn")
-def _f_upper_quantile(chance: float, upper: float, lower: float) -> Scalar:
-    _require(0 < chance <= 1 and min(upper, lower) >= 1, "F.INV.RT")
-    inverse = float(special.fdtri(lower // 1, upper // 1, chance))
-    return finite(1 / inverse if inverse else math.inf)
+def exactly(name: str, arguments: Sequence[Any], trusted: bool) -> Data:
+    """IronCalc still decides what happens at the edge of a function's range and beyond it."""
+    if name in _QUANTILES and 0 < arguments[0] < 1 and min(arguments[1:3]) > 0:
+        result = None
+    else:
+        result = borrow(name, arguments, trusted)
+        if name not in _TAILS or not isinstance(result, float):
+            return result
+    try:
+        with np.errstate(all="ignore"):
+            exact = (_QUANTILES if result is None else _TAILS)[name](*arguments)
+    except (ArithmeticError, ValueError):
+        exact = math.nan
+    if not math.isfinite(exact):
+        raise unsupported(name)
+    return result if exact is False else float(exact) + 0.0

@@ -1,26 +1,31 @@
-"""Searches. formualizer takes any two numbers within 1e-12 as equal, small probabilities too."""
+"""Searches and ranks, for which a column of formulas prepares its range once."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from functools import partial
+from math import ceil, floor
 
 from maintopt_core.cells.areas import Area
 from maintopt_core.cells.values import CellError
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.ranges import index, shape_of
-from maintopt_workbooks.headless.engine.library import Argument, Omitted
-from maintopt_workbooks.headless.engine.line import Line, key_of
+from maintopt_workbooks.headless.engine.library import borrow
+from maintopt_workbooks.headless.engine.line import Line
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.values import (
-    Array,
+    Argument,
+    Data,
     FaultError,
+    Omitted,
     Operand,
     Scalar,
-    as_array,
     checked,
+    elements,
     failure,
+    finite,
     to_flag,
     to_text,
+    unsupported,
 )
 
 _WILDCARDS = 2
@@ -29,7 +34,7 @@ _WILDCARDS = 2
 def _line(scope: Scope, source: Operand) -> Line:
     if isinstance(source, Area):
         return scope.cells.line(source)
-    return Line([value for row in as_array(source) for value in row])
+    return Line(list(elements(scope.contents(source))))
 
 
 def _one_line(scope: Scope, source: Operand) -> Line:
@@ -47,6 +52,12 @@ def _position(found: int | None, wanted: Scalar) -> float:
 @function("MATCH", "va|n", scoped=True)
 def _match(scope: Scope, wanted: Scalar, source: Operand, order: float = 1) -> float:
     line = _one_line(scope, source)
+    if wanted is None:  # an empty cell matches no other, but may be taken for 0 or ""
+        if any(line.exact(each, wildcards=False) is not None for each in (0.0, "")) or (
+            order and line.in_order(0.0, descending=order < 0) is not None
+        ):
+            raise unsupported("a search for an empty cell")
+        return _position(None, wanted)
     if order:
         return _position(line.in_order(checked(wanted), descending=order < 0), wanted)
     return _position(line.exact(checked(wanted), wildcards=True), wanted)
@@ -83,9 +94,11 @@ def _lookup(scope: Scope, wanted: Scalar, source: Operand, results: Argument = N
 
 @function("XMATCH", "va|ii", scoped=True)
 def _xmatch(scope: Scope, wanted: Scalar, source: Operand, mode: int = 0, way: int = 1) -> float:
-    if mode not in (-1, 0, 1, _WILDCARDS) or abs(way) > 2 or min(shape_of(source)) > 1:
-        raise failure(CellError.VALUE, "The search needs one row or column, and a known mode.")
     line, last = _line(scope, source), way == -1
+    can_halve = abs(way) == 2 and mode != _WILDCARDS and line.is_strictly_sorted(way < 0)
+    is_known = -1 <= mode <= _WILDCARDS and (abs(way) == 1 or can_halve)
+    if not is_known or min(shape_of(source)) > 1 or (mode and wanted is None):
+        raise unsupported("the search")
     if abs(mode) == 1:
         return _position(line.nearest(checked(wanted), above=mode > 0, last=last), wanted)
     return _position(line.exact(checked(wanted), wildcards=mode == _WILDCARDS, last=last), wanted)
@@ -117,32 +130,27 @@ def _xlookup(
     return index(results, 0, at) if is_row else index(results, at, 0)
 
 
-@function("UNIQUE", "a|vv", scoped=True)
-def _unique(scope: Scope, source: Operand, by_column: Scalar = None, once: Scalar = None) -> Array:
-    def turned(array: Array) -> Array:
-        return [list(line) for line in zip(*array, strict=True)] if to_flag(by_column) else array
+def _ranked(name: str, scope: Scope, source: Operand, rank: float) -> Data:
+    line = _line(scope, source)
+    checked(line.fault)
+    numbers = line.ordered(float)
+    if not isinstance(source, Area | list) and not numbers:
+        raise unsupported(name)
+    last = len(numbers) - 1
+    places = {"SMALL": rank - 1, "LARGE": last + 1 - rank, "QUARTILE": rank / 4 * last}
+    place = places.get(name, rank * last)
+    if last < 1 or not 0 <= place <= last or (name in places and not rank.is_integer()):
+        return borrow(name, ([[each] for each in numbers or [None]], rank))
+    low, high = numbers[floor(place)], numbers[ceil(place)]
+    return finite(low + place % 1 * (high - low))
 
-    groups: dict[object, Array] = {}
-    for line in turned(as_array(scope.contents(source))):
-        groups.setdefault(tuple(map(key_of, line)), []).append(line)
-    lines = [group[0] for group in groups.values() if len(group) == 1 or not to_flag(once)]
-    if not lines:
-        raise failure(CellError.CALC, "UNIQUE has an empty result.")
-    return turned(lines)
 
-
-@function("MODE", "a*a", scoped=True)
-@function("MODE.SNGL", "a*a", scoped=True)
-def _mode(scope: Scope, *sources: Operand) -> float:
-    values = (checked(value) for source in sources for value in _line(scope, source).values)
-    commonest = Counter(value for value in values if isinstance(value, float)).most_common(1)
-    if not commonest or commonest[0][1] < 2:
-        raise failure(CellError.NA, "MODE finds no number that occurs twice.")
-    return commonest[0][0]
+for _name in ("SMALL", "LARGE", "PERCENTILE", "PERCENTILE.INC", "QUARTILE", "QUARTILE.INC"):
+    function(_name, "rx", scoped=True)(partial(_ranked, _name.removesuffix(".INC")))
 
 
 def _declare_rank(name: str, averages_ties: bool) -> None:
-    @function(name, "nr|n", scoped=True)
+    @function(name, "xr|n", scoped=True)
     def run(scope: Scope, number: float, source: Operand, ascending: float = 0) -> float:
         line = _line(scope, source)
         checked(line.fault)

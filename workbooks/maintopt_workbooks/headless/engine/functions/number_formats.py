@@ -15,7 +15,7 @@ from maintopt_workbooks.headless.engine.values import (
     to_number,
     to_text,
 )
-from maintopt_workbooks.xlsx.dates import from_serial
+from maintopt_workbooks.xlsx.dates import MARCH_1900, from_serial, last_serial
 
 _TOKEN = re.compile(
     r'"[^"]*"|[\\_].|\[[^\]]*\]|general|am/pm|e[+-]|y+|m+|d+|h+|s+|.', re.IGNORECASE | re.DOTALL
@@ -24,7 +24,6 @@ _COLOUR = re.compile(r"\[(?:black|blue|cyan|green|magenta|red|white|yellow|color
 _CURRENCY = re.compile(r"\[\$([^\]-]+)(?:-\w+)?\]")
 _PADDING = {"0": "0", "?": " ", "#": ""}
 _GENERAL_WIDTH = 11
-_LAST_DATE = 2_957_003
 _MONTHS = "January February March April May June July August September October November December"
 _DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 
@@ -61,9 +60,11 @@ def _text(text: str, sections: list[list[str]]) -> str:
 def _signed(number: float, sections: list[list[str]], date1904: bool) -> str:
     index = 1 if number < 0 and len(sections) > 1 else 2 if number == 0 and len(sections) > 2 else 0
     tokens = sections[index] if sections else ["General"]
-    if any(token[0] in "ymdhsYMDHS" for token in tokens):
-        if not 0 <= number <= _LAST_DATE:
+    if codes := [token for token in tokens if token[0] in "ymdhsYMDHS"]:
+        if not 0 <= number < last_serial(date1904) + 0.99999:
             raise failure(CellError.VALUE, "TEXT cannot show this number as a date.")
+        if number < MARCH_1900 and re.search("[yd]|mmm", "".join(map(str.lower, codes))):
+            raise _UnsupportedError
         return _date(from_serial(number, date1904), tokens)
     text = _unsigned(to_decimal(abs(number)), tokens)
     needs_sign = number < 0 and index == 0 and text != _unsigned(Decimal(0), tokens)

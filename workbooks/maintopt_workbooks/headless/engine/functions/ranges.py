@@ -5,12 +5,13 @@ from dataclasses import replace
 from maintopt_core.cells.areas import Area
 from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import form, function
-from maintopt_workbooks.headless.engine.library import Argument, Omitted
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.syntax import Node, is_omitted
 from maintopt_workbooks.headless.engine.values import (
+    Argument,
     Array,
     Data,
+    Omitted,
     Operand,
     Scalar,
     UncomputableError,
@@ -20,6 +21,7 @@ from maintopt_workbooks.headless.engine.values import (
     first,
     to_flag,
     to_number,
+    unsupported,
 )
 from maintopt_workbooks.xlsx.model import Kind, Position, is_on_sheet, resized, shape
 
@@ -46,6 +48,10 @@ def index(source: Argument, down: float, across: float | None = None, part: floa
         row, column = 0, row
     if min(row, column) < 0:
         raise failure(CellError.VALUE, "INDEX has a position below 0.")
+    # With one position in a table, the result depends on whether that is a range or an array.
+    lacks_column = across is None and row and columns > 1 and isinstance(source, Area)
+    if lacks_column or (part != 1 and part < 2):
+        raise unsupported("INDEX")
     if row > rows or column > columns or part > 1:
         raise failure(CellError.REF, "INDEX points outside its range.")
     top, bottom = (row - 1, row) if row else (0, rows)
@@ -60,13 +66,13 @@ def index(source: Argument, down: float, across: float | None = None, part: floa
 @form("OFFSET", 3, 5)
 def _offset(scope: Scope, start: Node, *nodes: Node) -> Area:
     area = scope.area(start)
-    numbers = [0, 0, *shape(area)]
+    numbers: list[float] = [0, 0, *shape(area)]
     for at, node in enumerate(nodes):
         if not is_omitted(node):
-            numbers[at] = int(to_number(single(scope.data(node), "OFFSET")))
-    down, across, rows, columns = numbers
-    if min(rows, columns) < 0:
-        raise UncomputableError("OFFSET has a negative height or width")
+            numbers[at] = to_number(single(scope.data(node), "OFFSET"))
+    down, across, rows, columns = map(int, numbers)
+    if any(side and side < 1 for side in numbers[2:]) or any(n < 0 and n % 1 for n in numbers):
+        raise unsupported("OFFSET")
     moved = resized(replace(area, top=area.top + down, left=area.left + across), rows, columns)
     if not is_on_sheet(moved):
         raise failure(CellError.REF, "OFFSET gives an empty range, or one beyond the sheet.")

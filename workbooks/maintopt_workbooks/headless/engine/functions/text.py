@@ -1,4 +1,4 @@
-"""Text functions in which formualizer differs from Excel."""
+"""Text functions in which IronCalc differs from Excel."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,13 +6,13 @@ from maintopt_core.cells.values import CellError
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.number_formats import formatted
 from maintopt_workbooks.headless.engine.functions.numbers import rounded
-from maintopt_workbooks.headless.engine.library import Argument, Omitted
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.values import (
+    Argument,
     Scalar,
-    as_array,
     check_length,
     checked,
+    elements,
     failure,
     to_decimal,
     to_flag,
@@ -41,15 +41,7 @@ def _value(value: Scalar) -> float:
 
 
 function("UPPER", "t")(lambda text: "".join(c if c == "ß" else c.upper() for c in text))
-function("LOWER", "t")(str.lower)
-function("PROPER", "t")(str.title)
-
-
-@function("REPLACE", "tiit")
-def _replace(text: str, start: int, length: int, new: str) -> str:
-    if start < 1 or length < 0:
-        raise failure(CellError.VALUE, "REPLACE needs a start from 1 and a length from 0.")
-    return _concatenate(text[: start - 1], new, text[start - 1 + length :])
+function("HYPERLINK", "v|v")(lambda *texts: list(map(checked, texts))[-1])
 
 
 @function("SUBSTITUTE", "ttt|i")
@@ -95,6 +87,4 @@ def _join(scope: Scope, between: Argument, skip_empty: Scalar, *sources: Argumen
 
 
 def _texts(scope: Scope, sources: Sequence[Argument]) -> Iterator[str]:
-    for source in sources:
-        data = None if isinstance(source, Omitted) else scope.contents(source)
-        yield from (to_text(value) for row in as_array(data) for value in row)
+    return (to_text(value) for source in sources for value in elements(scope.contents(source)))
