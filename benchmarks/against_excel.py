@@ -56,7 +56,7 @@ def _without_values(xml: str, addresses: set[str]) -> str:
         if cell[1] not in addresses:
             return cell[0]
         return re.sub(r' (?:t|vm)="\w+"', "", f'<c r="{cell[1]}"{cell[2]}>') + re.sub(
-            r"<v[ >].*</v>|<v/>", "", f"{cell[3] or ''}</c>", flags=re.DOTALL
+            r"<v ?/>|<v[ >].*</v>|<is>.*</is>", "", f"{cell[3] or ''}</c>", flags=re.DOTALL
         )
 
     return _CELL.sub(bare, xml)

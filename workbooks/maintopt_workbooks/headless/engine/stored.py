@@ -9,7 +9,7 @@ from maintopt_workbooks.headless.engine.values import Array, Scalar, elements, t
 from maintopt_workbooks.xlsx.model import Sheet
 
 ROUNDING = 1e-12  # results this close are one and the same
-NEGLIGIBLE = 1e-9  # and these are not worth a word
+NEGLIGIBLE = 1e-7  # and these are not worth a word: Excel seeks XIRR to no more digits
 
 # Excel stores its newer errors like this, and tells them apart again when it calculates.
 _STORED_AS = {CellError.SPILL: CellError.VALUE, CellError.CALC: CellError.VALUE}

@@ -171,9 +171,11 @@ def _call(name: str, kinds: str, trusted: bool, scope: Scope, *arguments: Argume
     for area in areas:
         scope.cells.require(area)
     key = repr((name, arguments))
-    if (result := scope.cells.known.get(key)) is None:
-        result = _compute(name, kinds, trusted, scope, arguments)
-        scope.cells.known[key] = None if isinstance(result, list) else result
+    if key in scope.cells.known:
+        return scope.cells.known[key]
+    result = _compute(name, kinds, trusted, scope, arguments)
+    if not isinstance(result, list):
+        scope.cells.known[key] = result
     return result
 
 
@@ -203,7 +205,7 @@ def _restored(value: Scalar) -> Scalar:
 
 
 def _prepared(name: str, kind: str, scope: Scope, argument: Argument, shift: int) -> Any:
-    data = scope.cells.array(argument) if isinstance(argument, Area) else argument
+    data: Any = scope.cells.array(argument) if isinstance(argument, Area) else argument
     if kind == "r" and not isinstance(data, list):  # IronCalc would pass over it, as if in a cell
         is_logical = isinstance(data, bool) and name in ("AND", "OR", "XOR")
         if isinstance(data, str | bool | Omitted | None) and not is_logical:

@@ -49,7 +49,8 @@ def _cells(scope: Scope, source: Argument) -> tuple[Columns, Block]:
 
 def _passing(scope: Scope, tested: Argument, criterion: Scalar) -> Flags:
     columns, cells = _cells(scope, tested)
-    codes, sign, wanted = cells["code"], "", 0.0 if criterion is None else criterion
+    codes, sign = cells["code"], ""
+    wanted: Scalar = 0.0 if criterion is None else criterion
     if isinstance(criterion, str):
         sign, text = _CRITERION.findall(criterion)[0]
         wanted = _operand(scope, text, has_numbers=bool((codes == NUMBER).any()))

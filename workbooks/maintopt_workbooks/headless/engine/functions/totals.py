@@ -65,7 +65,7 @@ def total_of(name: str, numbers: Floats) -> Scalar:
         return finite(float(total(numbers))) if len(numbers) else 0.0
 
 
-def _numbers(scope: Scope, source: Argument) -> Floats | list[Scalar]:
+def _numbers(scope: Scope, source: Argument) -> Any:
     """Text and booleans count only where they are written into the formula."""
     if isinstance(source, Area) and source.size > _SHORT:
         state = scope.cells.require(source)
@@ -80,7 +80,7 @@ def _numbers(scope: Scope, source: Argument) -> Floats | list[Scalar]:
 
 def _total(name: str, scope: Scope, *sources: Argument) -> Scalar:
     if name in _TOTALS:
-        parts: list[Any] = [_numbers(scope, source) for source in sources]
+        parts = [_numbers(scope, source) for source in sources]
         return total_of(name, np.concatenate(parts))
     return float(sum(_count(scope, source, name == "COUNTA") for source in sources))
 
