@@ -75,6 +75,7 @@ _HEADERS = {
     "order": "order, order no, order number, order id, aufnr, auftrag, work order, work order no,"
     "work order number, work order id, work order code, wonum, wo, wo no, wo number, wo id, job no,"
     "job number, strcode, notification",
+    "currency": "currency, currency code, currency key, waers, crcy, währung",
     "site": "site, siteid, site id, plant, maintenance plant, maintplant",
     # These hold the work only if their words bear it out.
     "maybe work": "event, event type, activity, action, job, task, maintenance, kind, category,"
@@ -115,7 +116,9 @@ def or_a_log(wanted: Wanted, options: Labelled = NO_LABELS) -> Wanted:
 
     def meaning(header: str) -> str | None:
         role = named.get(label_key(header)) or _known(header)[0]
-        return wanted.meaning(header) or (role if role not in ("", "site", "maybe work") else None)
+        return wanted.meaning(header) or (
+            role if role not in ("", "site", "currency", "maybe work") else None
+        )
 
     def suffices(labels: Collection[str]) -> int:
         is_log = "unit" in labels and not {"date", Role.REMOVED, Role.INSTALLED}.isdisjoint(labels)

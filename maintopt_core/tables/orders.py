@@ -29,7 +29,7 @@ from maintopt_core.tables.headers import unit_of
 from maintopt_core.tables.log_columns import LogColumns
 from maintopt_core.tables.numbers import Numbers, read_numbers
 from maintopt_core.tables.table import Table
-from maintopt_core.tables.units import NO_UNIT, Unit, split_header, unit_in
+from maintopt_core.tables.units import NO_UNIT, Unit, plain_unit, split_header, unit_in
 from maintopt_core.tables.work import (
     BLANK,
     CANCELLED,
@@ -252,6 +252,14 @@ class Orders:
     def _read_costs(self) -> tuple[Floats, Unit]:
         read = self._numbers("cost", self.is_used & (self.work > Work.INSTALL), self.cost_faults)
         money = NO_UNIT
+        if read and (column := self.column("currency")):
+            names = Names.of(column, len(self.table))
+            is_priced = self.is_used & (self.work > Work.INSTALL) & (names.number > 0)
+            usual = np.bincount(names.number[is_priced], minlength=1).argmax()
+            money = plain_unit(names.names[usual]) or Unit(names.names[usual])
+            complaint = f"is {{}}, but most costs are in {money}; give them all in one currency."
+            for at in np.flatnonzero(is_priced & (names.number != usual)).tolist():
+                self.cost_faults[at] = column.complaint(at, complaint)
         for each in read:
             money |= each.unit
         cost = sum((np.nan_to_num(each.values) for each in read), np.zeros(len(self.table)))

@@ -138,6 +138,14 @@ def test_costs_of_one_event_add_and_options_overrule_them(tmp_path):
     assert "preventive_cost=" in planned(tmp_path, [row[:4] for row in LOG]).errors
 
 
+def test_a_cost_in_another_currency_is_named_and_not_averaged(tmp_path, clean):
+    log = [[*HEADER, "Currency"], *([*row, "EUR"] for row in ROWS)]
+    log[2][-2:] = 1e6, "JPY"
+    result = planned(tmp_path, log)
+    assert (result.status, results(result)) == (1, results(clean))
+    assert '(row 3, column "Currency") is "JPY"' in result.errors
+
+
 def test_few_failures_and_no_wear_are_said_in_words(tmp_path):
     rows = orders(30, single(0.8, 300)) + [["P1", "Fan", *row[1:], 5] for row in WORKED[1:6]]
     result = planned(tmp_path, [HEADER, *rows], "preventive_cost=1000")

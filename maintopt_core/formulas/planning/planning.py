@@ -53,7 +53,9 @@ def plan_table(
 def make_plan(register: Register, options: Labelled, today: date | None, solve: Solver) -> Plan:
     with register.table.naming_errors():
         situation = Situation(register, options, today)
-    tested = backtests(register.fits, options) if register.fits.log else None
+    fits, wanted = register.fits, set(register.fit_keys)
+    used = replace(fits, by_type={key: fit for key, fit in fits.by_type.items() if key in wanted})
+    tested = backtests(used, options) if fits.log else None
     answers = _answer(register, np.ones(len(register.table), bool), solve)
     is_costed = ~np.isnan(answers.numbers["cost_rate"])
     is_held = register.gives(("age",)) & is_costed

@@ -208,13 +208,14 @@ class Plan:
         if schedule := self.schedule:
             overdue, soon = schedule.due_in < 0, schedule.due_within(schedule.delay_days)
             assumed = ", as no unit is stated" * (not self.register.unit.time)
-            sentences.append(
-                f"{f'On {schedule.as_of}' if schedule.as_of else 'Now'}: "
+            due = (
                 f"{counted(self.assets_in(overdue), 'asset')} overdue, and "
-                f"{self.assets_in(soon):,} more "
-                f"due within {schedule.delay_days:g} days. Ages are in "
-                f"{Unit(time=self.time_unit)}{assumed}."
+                f"{self.assets_in(soon):,} more due within {schedule.delay_days:g} days"
             )
+            if np.isnan(schedule.days_left).all() and not overdue.any():
+                due = "no asset has a due date"
+            when = f"On {schedule.as_of}" if schedule.as_of else "Now"
+            sentences.append(f"{when}: {due}. Ages are in {Unit(time=self.time_unit)}{assumed}.")
         return sentences + ([self.backtests.sentence] if self.backtests else [])
 
     def columns(self) -> dict[str, Cells]:
