@@ -83,7 +83,7 @@ def test_every_policy_in_one_register(tmp_path):
     inputs = COSTS | {
         "repair_cost": 2, "minor_probability": 0.5, "minor_lifetime": "weibull(2, 900)",
         "age_factor": 0.5, "damage": "exponential(1)", "damage_limit": 3, "shock_cost": 0.2,
-        "group_cost": 1, "downtime_rate": 0.01,
+        "group_cost": 1, "downtime_rate": 0.01, "defect_rate": 0.02, "inspection_cost": 0.1,
     }  # fmt: skip
     result = plan(tmp_path, as_csv(*({"policy": p, "lifetime": LIFE} | inputs for p in policies())))
     assert result.status == 0, result.errors
