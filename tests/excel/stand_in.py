@@ -28,7 +28,8 @@ from pyopenvba.interpreter._runtime import ModuleRuntime
 
 from maintopt_addin.excel import udfs
 from maintopt_addin.excel.addin_file import LOADER, addin_bytes
-from maintopt_addin.excel.loader import UDF_MODULE, Launch
+from maintopt_addin.excel.loader import Launch
+from maintopt_addin.excel.server import UDF_MODULE
 from maintopt_addin.excel.values import from_excel
 from maintopt_core.formulas.catalogue import catalogue
 from tests.excel import quirks

@@ -62,7 +62,7 @@ def test_settings_sheets_and_code_sheets_are_ignored(excel):
     excel.click("repair")
     # The stand-in's CallUDF has no parameter for a workbook, in which xlwings would seek code.
     assert {name for name, _ in excel.windows.calls} == {"MTBF", "prepare", "press"}
-    assert [command for _, command in excel.windows.commands] == [LAUNCH.command]
+    assert [command for _, command in excel.windows.commands] == [f"{LAUNCH.command} 0"]
 
 
 def test_a_formula_can_reach_only_worksheet_functions(excel):
@@ -78,7 +78,9 @@ def test_the_launch_line_imports_nothing_from_the_current_folder(tmp_path, monke
     monkeypatch.setenv("PYTHONPATH", f"elsewhere{os.pathsep}")  # an empty entry is that folder
     for module in ("xlwings", "maintopt_addin", "numpy", "json"):
         (tmp_path / f"{module}.py").write_text("raise SystemExit('imported from the folder')")
-    line = Launch(sys.executable, "").command.replace("serve('$(CLSID)')", "exit('imported')")
+    line = Launch(sys.executable, "").command.replace(
+        "serve('$(CLSID)')", "import xlwings; exit('imported')"
+    )
     command = [sys.executable, *shlex.split(line)[1:]]
 
     def last_words(arguments):

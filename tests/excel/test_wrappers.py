@@ -100,7 +100,7 @@ def test_newer_errors_are_never_read_as_numbers(number):
 def test_python_starts_from_the_installed_paths_whatever_their_letters(excel):
     excel.new_book({"A1": f"=MTBF({LIFE})", "A2": f"=MTBF({LIFE})"})
     assert excel.value("A1:A2") == [[100.0], [100.0]]
-    assert excel.windows.commands == [("C:\\Users\\Zoë O'Neil\\日本 & 100%", LAUNCH.command)]
+    assert excel.windows.commands == [("C:\\Users\\Zoë O'Neil\\日本 & 100%", f"{LAUNCH.command} 0")]
     assert LAUNCH.command.isascii()
     assert excel.windows.folder == "C:\\received"
     [library] = excel.windows.libraries

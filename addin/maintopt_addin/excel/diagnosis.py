@@ -12,9 +12,9 @@ from maintopt_addin.excel.loader import (
     DLL_NAMES,
     PYTHON_FLAGS,
     REINSTALL_XLWINGS,
-    UDF_MODULE,
     XLWINGS_VERSION,
 )
+from maintopt_addin.excel.server import UDF_MODULE
 from maintopt_addin.findings import Finding
 from maintopt_core.formulas.catalogue import catalogue
 from maintopt_core.outcomes import MaintoptError

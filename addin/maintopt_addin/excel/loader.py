@@ -9,11 +9,11 @@ import sys
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
+from maintopt_addin.excel import server
 from maintopt_addin.excel.vba_text import module_source, text_expression
 
 XLWINGS_VERSION = "0.37.8"
 DLL_NAMES = tuple(f"xlwings{bits}-{XLWINGS_VERSION}.dll" for bits in (32, 64))
-UDF_MODULE = "maintopt_addin.excel.udfs"
 # -P keeps the current folder off sys.path, and -E keeps PYTHONPATH from adding to it.
 PYTHON_FLAGS = ("-E", "-P")
 REINSTALL_XLWINGS = "Run: " + subprocess.list2cmdline(
@@ -31,7 +31,7 @@ class Launch:
     @property
     def command(self) -> str:
         """xlwings' DLL fills in `$(CLSID)` and starts this, in Python's folder, with no shell."""
-        code = f"from {UDF_MODULE} import serve; serve('$(CLSID)')"
+        code = f"from {server.__name__} import serve; serve('$(CLSID)')"
         program = PureWindowsPath(self.interpreter).name
         return f'".\\{program}" {" ".join(PYTHON_FLAGS)} -c "{code}"'
 
@@ -40,7 +40,7 @@ class Launch:
             "XlwingsLoader.cls",
             dll32=DLL_NAMES[0],
             dll64=DLL_NAMES[1],
-            udf_module=UDF_MODULE,
+            udf_module=server.UDF_MODULE,
             command=text_expression(self.command),
             dll_folder=text_expression(self.dll_folder),
             python_folder=text_expression(str(PureWindowsPath(self.interpreter).parent)),

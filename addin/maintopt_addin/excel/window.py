@@ -91,11 +91,13 @@ class ExcelWindow(ExcelBook):
                 if escape_is_down(frame):
                     self._escaped.set()
 
-        threading.Thread(target=watch, daemon=True).start()
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
         try:
             yield
         finally:
             done.set()
+            watcher.join()
             if self._stage:
                 with suppress(Exception):  # the work's own outcome is the one to report
                     self._application.StatusBar = False

@@ -19,6 +19,7 @@ Private Const END_SERVER As Long = -1
 Private Const PAUSE_SECONDS As Double = 10
 
 Private server As Object
+Private restarts As Long
 Private failedAt As Double
 Private hasFailed As Boolean
 
@@ -42,15 +43,15 @@ End Function
 
 ' Starts Python, unless it answers. The DLL's own check knows only one of the ways it can be gone.
 Public Sub Connect()
-    Dim hadServer As Boolean
-    hadServer = Not server Is Nothing
-    If hadServer Then
+    Dim isRestart As Boolean
+    If Not server Is Nothing Then
         If Answers() Then Exit Sub
     End If
+    isRestart = hasFailed Or Not server Is Nothing
     Set server = Nothing
     hasFailed = True
     failedAt = Timer
-    Launch hadServer
+    Launch isRestart
     hasFailed = False
 End Sub
 
@@ -63,18 +64,22 @@ End Function
 
 ' The DLL takes text in the system's code page only. So it is given no path, and Python is started
 ' from its own folder.
-Private Sub Launch(ByVal endOld As Boolean)
+Private Sub Launch(ByVal isRestart As Boolean)
     Dim library As String, folder As String, command As String, before As String
     Dim result As Variant, status As Long
     library = ${dll_folder} & "\" & DLL_NAME
     folder = ${python_folder}
     command = ${command}
     If LoadLibraryW(StrPtr(library)) = 0 Then Err.Raise 1000, , library & " did not load."
-    If endOld Then XLPyDLLActivateAuto result, command, END_SERVER
+    If isRestart Then
+        XLPyDLLActivateAuto result, command & " " & restarts, END_SERVER
+        ' A new command gets a new class ID. COM may still send the old one to the dead server.
+        restarts = restarts + 1
+    End If
     before = String(32767, vbNullChar)
     GetCurrentDirectoryW Len(before), StrPtr(before)
     If SetCurrentDirectoryW(StrPtr(folder)) = 0 Then Err.Raise 1000, , folder & " is missing."
-    status = XLPyDLLActivateAuto(result, command, START_SERVER)
+    status = XLPyDLLActivateAuto(result, command & " " & restarts, START_SERVER)
     SetCurrentDirectoryW StrPtr(before)
     failedAt = Timer
     If status <> 0 Then Err.Raise 1000, , result
