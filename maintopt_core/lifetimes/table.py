@@ -17,6 +17,7 @@ from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import exact_text
 
 MAX_TABLE_POINTS = 100_000
+_EARLY_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -138,29 +139,33 @@ class Table(Lifetime):
 
     def _beyond(self, age: Floats) -> Floats:
         """The hazard gathered past the table's end."""
-        with np.errstate(all="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
             return np.fmax((age - self.ages[-1]) * self.limiting_hazard, 0.0)
 
     def reliability(self, age: ArrayLike) -> Floats:
         ages = np.asarray(age, dtype=float)
         surviving, past = np.asarray(np.interp(-ages, *self._backwards)), ages > self.ages[-1]
-        surviving[past] *= np.exp(-self._beyond(ages[past]))
+        if np.count_nonzero(past):
+            surviving[past] *= np.exp(-self._beyond(ages[past]))
         return surviving
 
     def failure_probability(self, age: ArrayLike) -> Floats:
         ages = np.asarray(age, dtype=float)
         failed = np.asarray(np.interp(ages, self._points[0], self._failed))
         past = ages > self.ages[-1]
-        failed[past] -= self.reliabilities[-1] * np.expm1(-self._beyond(ages[past]))
+        if np.count_nonzero(past):
+            failed[past] -= self.reliabilities[-1] * np.expm1(-self._beyond(ages[past]))
         return failed
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
-        # Each chance is read from the end at which it is small, so that it keeps its digits.
-        failed = np.interp(age, self._points[0], self._failed)
-        level, late = np.asarray(-np.log1p(-failed)), failed >= 0.5
-        surviving = np.interp(-age[late], *self._backwards)
-        level[late] = -np.log(surviving)
-        return np.asarray(level + self._beyond(age))
+        level = np.asarray(-np.log(np.interp(-age, *self._backwards)))
+        # There the chance of failure is read instead, so that it keeps its digits.
+        early = level < _EARLY_LEVEL
+        level[early] = -np.log1p(-np.interp(age[early], self._points[0], self._failed))
+        past = age > self.ages[-1]
+        if np.count_nonzero(past):
+            level[past] += self._beyond(age[past])
+        return level
 
     def _hazard(self, age: Floats) -> Floats:
         segment, _, surviving = self._locate(age)

@@ -90,6 +90,8 @@ class Policy(ABC):
     """Inputs that arrive as a tuple with a value for each unit; `lifetime` is then a `Group`."""
     action: ClassVar[str] = "replacement"
     """What happens at `age`, for the sentence that explains an answer."""
+    switches_without_age: ClassVar[bool] = True
+    """Whether, with no planned age, a finite switch age can beat both 0 and never."""
     meant_by: ClassVar[str | None] = None
     """An input that shows that the user means this policy, where a comparison can price none."""
     stands_alone: ClassVar[bool] = False

@@ -51,6 +51,8 @@ class Arrangement:
     def tail_indices(self, counts: range) -> Floats:
         if all(unit.tail_index == math.inf for unit in self.units):
             return np.full(len(counts), math.inf)
+        if len(self.units) == 1:  # the tail is that of the last k units, however many there were
+            return np.full(len(counts), self._system(self.k).tail_index)
         return np.array([self._system(n).tail_index for n in counts])
 
     def _system(self, n: int) -> Lifetime:

@@ -49,22 +49,28 @@ def best_affordable(
     if typical == math.inf:
         return best, cycles.feasible[:, -1]
     possible = cycles.feasible & (np.arange(cycles.m) >= min_m - 1)
-    floors = np.full(possible.shape, -math.inf)
-    for rate in abs(typical) * _SCREENING_RATES:
-        stops = cycles.best_stops(rate)
-        costs = cycles.cycle_costs(stops)
-        if rate == 0:
-            possible &= fits(costs, budget)
-        if not possible.any():
-            break
-        floors = np.maximum(floors, _floors(costs, stops[LENGTH].cumsum(axis=1), rate, budget))
-    floors[~possible] = math.inf
-    for row, last in zip(*np.divmod(np.argsort(floors, axis=None), cycles.m), strict=True):
-        if not _may_beat(floors[row, last], rate_of(best)):
-            break
+    possible &= fits(cycles.cycle_costs(cycles.best_stops(0.0)), budget)
+    if not possible.any():
+        return best, possible[:, -1]
+    floors = np.where(possible, _screened(cycles, abs(typical), budget), math.inf)
+    while _may_beat(floors.min(), rate_of(best)):
+        row, last = divmod(int(floors.argmin()), cycles.m)
+        floors[row, last] = math.inf
         cycle = cycles.rows([row]).columns(slice(last + 1))
         best = cheaper(best, best_within(cycle, budget, rate_of(best), effort))
+        if best and abs(best.cost_rate) < abs(typical) / 2:  # floors from nearer rates are higher
+            typical = best.cost_rate
+            floors = np.maximum(floors, _screened(cycles, abs(typical), budget))
     return best, possible[:, -1]
+
+
+def _screened(cycles: Cycles, typical: float, budget: float) -> Floats:
+    """A floor for each row and length of cycle."""
+    rates = np.repeat(typical * _SCREENING_RATES, len(cycles.n))[:, None]
+    copies = cycles.rows(np.tile(np.arange(len(cycles.n)), len(_SCREENING_RATES)))
+    stops = copies.best_stops(rates)
+    floors = _floors(copies.cycle_costs(stops), stops[LENGTH].cumsum(axis=1), rates, budget)
+    return np.asarray(floors.reshape(-1, *cycles.planned.shape).max(axis=0))
 
 
 def _may_beat(floor: float, rate: float) -> bool:

@@ -48,6 +48,12 @@ class Curves:
         return np.searchsorted(self.ages, self.kinks)
 
     @cached_property
+    def at_kinks(self) -> tuple[Floats, ...]:
+        """The ages, reliabilities, failure probabilities and running times, latest first."""
+        tables = self.ages, self.working, self.failed, self.mtgo
+        return tuple(each.take(self.kink_places[::-1], axis=-1) for each in tables)
+
+    @cached_property
     def cell_hazards(self) -> tuple[Floats, Floats]:
         """The hazard just inside the start and the end of each cell; NaN where it cannot matter."""
         starts, ends = self._at_mesh.hazard, self._at_mesh.hazard
@@ -86,12 +92,18 @@ class Curves:
             np.zeros_like(span),
             np.ones_like(span),
             tolerance=1e-10,
+            close_enough=1e-15,
             at_ends=(first, last),
         )
         return np.asarray(start * np.exp(span * share))
 
     def last_age_within(
-        self, row: Ints, allowed: Floats, per_failure: float, per_time: float, after: float = 0.0
+        self,
+        row: Ints,
+        allowed: Floats,
+        per_failure: Floats | float,
+        per_time: Floats | float,
+        after: float = 0.0,
     ) -> Floats:
         """The age from which failure probability and time, so weighted, exceed what is allowed."""
 
@@ -99,7 +111,7 @@ class Curves:
             _, failed, mtgo = self.at(row, age)
             return np.asarray(per_failure * failed + per_time * mtgo - allowed)
 
-        at_mesh = per_failure * self.failed[row] + per_time * self.mtgo[row] - allowed[:, None]
+        at_mesh = (per_failure * self.failed[row].T + per_time * self.mtgo[row].T - allowed).T
         rounding = 1e-14 * np.abs(allowed)
         over = (at_mesh > rounding[:, None]) & (self.ages > after)
         end = np.where(over.any(axis=1), over.argmax(axis=1), len(self.ages) - 1)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt_core.numerics.arrays import Flags
+from maintopt_core.numerics.arrays import Flags, Ints
 from maintopt_core.outcomes import NoAnswerError, Status
 from maintopt_core.redundancy.arrangement import USUAL_UNITS
 from maintopt_core.redundancy.budget import Effort, best_affordable
@@ -104,10 +104,22 @@ class Search:
         """Cycles of up to `done` intervals have been searched already."""
         min_m, budget = self._lengths.start, self.problem.limits.budget
         if self.problem.method is Method.GREEDY:
-            return best_greedy(cycles, min_m, self.best, budget)
+            rows = self._rows_in_reach(cycles)
+            best, goes_on = self.best, np.zeros(len(cycles.n), dtype=bool)
+            if len(rows):
+                best, goes_on[rows] = best_greedy(cycles.rows(rows), min_m, best, budget)
+            return best, goes_on
         if budget < math.inf:
             return best_affordable(cycles, max(min_m, done + 1), self.best, budget, self.effort)
         return best_of_all(cycles, min_m, self.best)
+
+    def _rows_in_reach(self, cycles: Cycles) -> Ints:
+        """Those in which some schedule may beat the best. One step tells, and spares many."""
+        if self.best is None or not self.problem.only_worsens:
+            return np.arange(len(cycles.n))
+        rate = self.best.cost_rate
+        reached = cycles.cost_rates(cycles.best_stops(rate)).min(axis=1)
+        return np.flatnonzero((reached <= rate + TIE * abs(rate)) | cycles.last_interval_pays(rate))
 
     def _go_on_for_ever(self, cycles: Cycles) -> None:
         """If late intervals have stopped changing, the cost rate tends to that of one of them."""

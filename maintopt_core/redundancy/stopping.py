@@ -76,10 +76,20 @@ def _better(stops: Stops, others: Stops, rate: Floats) -> Stops:
 
 
 def _best_kinks(lanes: Lanes, rate: Floats, low: Stops, high: Stops) -> Stops:
-    stops = lanes.stops_on_mesh(lanes.curves.kink_places[::-1, None])
-    allowed = (low[AGE] <= stops[AGE]) & (stops[AGE] <= high[AGE])
-    stops[COST, ~allowed] = np.inf
-    return stops[:, net_cost(stops, rate).argmin(axis=0), np.arange(len(rate))]
+    """Of those between the bounds, which are themselves tried apart."""
+    curves = lanes.curves
+    kinks, working, failed, mtgo = curves.at_kinks
+    net = working[lanes.row] * lanes.planned[:, None]
+    net += failed[lanes.row] * lanes.failure[:, None]
+    net -= mtgo[lanes.row] * (rate * lanes.scale)[:, None]
+    if low[AGE].any() or np.isfinite(high[AGE]).any():
+        net[
+            (kinks < (low[AGE] / lanes.scale)[:, None])
+            | (kinks > (high[AGE] / lanes.scale)[:, None])
+        ] = np.inf
+    stops = lanes.stops_on_mesh(curves.kink_places[::-1][net.argmin(axis=1)])
+    stops[COST, (stops[AGE] < low[AGE]) | (stops[AGE] > high[AGE])] = np.inf
+    return stops
 
 
 def _promising_cells(

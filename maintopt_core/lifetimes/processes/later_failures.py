@@ -42,11 +42,14 @@ class LaterFailures:
         return totals
 
     def smoothed_count(self, ages: Floats) -> Floats:
-        if not self._solver.is_rough:
+        if self._apart(Series()) > 1 and not self._solver.is_rough:
             return self.totals(Series(), ages, rows=1).ravel()
-        counts, matters = np.zeros_like(ages), self._bound(ages) > 0
+        counts, matters = np.zeros_like(ages), ages > self._negligible_until
         if matters.any():
-            counts[matters] = self._solver.later(Series(), 1, ages[matters], 1, smoothed=True)[0]
+            smoothed = self._solver.is_rough
+            counts[matters] = self._solver.later(Series(), 1, ages[matters], 1, smoothed=smoothed)[
+                0
+            ]
         return counts
 
     def sums_below(self, age: float, most: int) -> Floats:
@@ -85,9 +88,17 @@ class LaterFailures:
             bound[is_early] = np.where(half > _NEGLIGIBLE, 2 * half * whole / (1 - whole), 0.0)
         return bound
 
-    @cached_property
+    @property
     def _rare_until(self) -> float:
-        return float(self._life.quantile(_RARE))
+        return float(self._early_ages[1])
+
+    @property
+    def _negligible_until(self) -> float:
+        return 2 * float(self._early_ages[0])
+
+    @cached_property
+    def _early_ages(self) -> Floats:
+        return self._life.quantile([_NEGLIGIBLE, _RARE])
 
 
 class _Kinked(LaterFailures):

@@ -52,7 +52,9 @@ class StieltjesRule:
     def integrate(self, values: Floats, against: Floats) -> Floats:
         """On each panel. Only the last axis is summed, so no panel's digits depend on another."""
         rises = against - against[..., :1]
-        return np.asarray((np.einsum("...j,ij->...i", rises, self._matrix) * values).sum(axis=-1))
+        return np.asarray(
+            np.einsum("...i,...i", np.einsum("...j,ij->...i", rises, self._matrix), values)
+        )
 
     def resolve(self, function: Callable[[Floats], Floats], edges: Floats) -> Floats:
         """The edges, with more where polynomials do not follow the function."""

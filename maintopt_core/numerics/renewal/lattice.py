@@ -29,6 +29,7 @@ _FROM_MOMENTS = np.linalg.inv(np.vander(2 * _NODES - 1, increasing=True))
 _TOWARDS_ZERO = 2.0 ** np.arange(-40, 3.1, 0.5)
 
 _STENCIL = np.arange(-7, 9)
+_MANY_AGES = 500
 _BARYCENTRIC = (-1.0) ** _STENCIL * special.binom(15, _STENCIL + 7)
 
 
@@ -48,33 +49,31 @@ class Lattice:
         return np.asarray((_DAMPING + 2j * np.pi * turns) / self._period, complex)
 
     def transform(self, function: Callable[[Floats], Floats], edges: Floats) -> Complexes:
-        """The transform of a bounded function up to `cells`; the edges resolve it."""
-        cells = np.arange(self.cells)
-        weights = function(cells + _NODES[:, None]) * _WEIGHTS[:, None]
-        inner = np.append(edges[edges < self.cells], _TOWARDS_ZERO)
-        broken = np.unique(np.floor(inner))
-        ends = np.unique(np.concatenate([inner, broken, broken + 1]))
-        is_piece = np.isin(np.floor(ends[:-1]), broken)
-        low, width = ends[:-1][is_piece], np.diff(ends)[is_piece]
-        nodes = low[:, None] + width[:, None] * _NODES
-        local = 2 * (nodes - np.floor(low)[:, None]) - 1
-        term, moments = function(nodes) * width[:, None] * _WEIGHTS, []
-        for _ in _NODES:
-            moments.append(
-                np.add.reduceat(term.ravel(), np.searchsorted(low, broken) * _NODES.size)
-            )
-            term = term * local
-        weights[:, broken.astype(int)] = _FROM_MOMENTS.T @ moments
-        spectra = np.fft.rfft(weights * np.exp(-self.s[0].real * cells), self._period)
+        """The transform of a bounded function up to `cells`; the rising edges resolve it."""
+        inner = np.append(edges[: np.searchsorted(edges, self.cells)], _TOWARDS_ZERO)
+        is_broken = np.zeros(self.cells + 1, dtype=bool)
+        is_broken[inner.astype(int)] = True
+        broken = np.flatnonzero(is_broken)
+        ends = np.sort(np.concatenate([inner, broken, broken + 1]))
+        cell, width = ends[:-1].astype(int), ends[1:] - ends[:-1]
+        is_piece = is_broken[cell] & (width > 0)
+        low, width, cell = ends[:-1][is_piece], width[is_piece], cell[is_piece]
+        nodes = low + width * _NODES[:, None]
+        values = function(np.hstack([self._nodes, nodes]))
+        weights = values[:, : self.cells] * _WEIGHTS[:, None]
+        local, terms = 2 * (nodes - cell) - 1, [values[:, self.cells :] * width * _WEIGHTS[:, None]]
+        for _ in _NODES[1:]:
+            terms.append(terms[-1] * local)
+        moments = np.add.reduceat(np.sum(terms, axis=1), np.searchsorted(cell, broken), axis=1)
+        weights[:, broken] = _FROM_MOMENTS.T @ moments
+        spectra = np.fft.rfft(weights * self._fading, self._period)
         return np.asarray((spectra[:, : self.s.size] * self._node_shifts).sum(axis=0))
 
     def invert(self, transforms: Complexes, *, doubt: bool = False) -> Floats:
         """Samples over the octave, or with `doubt` how much the coarse filter would change them."""
         samples = np.fft.irfft(transforms * self._filters[int(doubt)], self._period)
-        places = octave_places(self.steps)
-        return np.asarray(
-            samples[..., places[0] : places[-1] + 1] * np.exp(self.s[0].real * places)
-        )
+        first = self.steps // 2 + _STENCIL[0]
+        return np.asarray(samples[..., first : first + self._regained.size] * self._regained)
 
     def inverters_at(self, place: float) -> Complexes:
         """Times a transform, these two rows give its value there and its doubt, as real parts."""
@@ -83,12 +82,29 @@ class Lattice:
         return np.asarray(rows)
 
     @cached_property
+    def beyond(self) -> Complexes:
+        """The transform of a unit mass at `cells`."""
+        return np.exp(-self.s * self.cells)
+
+    @cached_property
     def end_inverter(self) -> Complexes:
         return np.asarray(self.inverters_at(self.steps)[0])
 
     @property
     def _period(self) -> int:
         return _PERIODS * self.steps
+
+    @cached_property
+    def _nodes(self) -> Floats:
+        return np.arange(self.cells) + _NODES[:, None]
+
+    @cached_property
+    def _fading(self) -> Floats:
+        return np.asarray(np.exp(-self.s[0].real * np.arange(self.cells)))
+
+    @cached_property
+    def _regained(self) -> Floats:
+        return np.asarray(np.exp(self.s[0].real * octave_places(self.steps)))
 
     @cached_property
     def _node_shifts(self) -> Complexes:
@@ -118,19 +134,26 @@ def read_octaves(samples_of: Callable[[int], Floats], ages: Floats, rows: int) -
     `samples_of(k)` holds rows of values at `octave_places`, for the ages from 2^(k-1) to 2^k.
     """
     shares, octaves = np.frexp(ages)
-    order = np.argsort(octaves.astype(np.int16), kind="stable")
-    shares, octaves = shares[order], octaves[order]
-    starts = np.flatnonzero(np.diff(octaves, prepend=-9999))
-    tables = [samples_of(int(octave))[:rows] for octave in octaves[starts]]
-    sizes = np.array([table.shape[1] for table in tables])
-    which = np.repeat(np.arange(len(tables)), np.diff(starts, append=ages.size))
-    places = (2 * shares - 1) * (sizes - _STENCIL.size)[which]
+    least = octaves.min(initial=0)
+    octaves -= least
+    present = np.flatnonzero(np.bincount(octaves))
+    tables = [samples_of(octave)[:rows] for octave in (present + least).tolist()]
+    sizes = np.zeros(present[-1] + 1, dtype=int)
+    sizes[present] = [table.shape[1] for table in tables]
+    places = (2 * shares - 1) * (sizes - _STENCIL.size).take(octaves)
     first = places.astype(int)
-    weights = _BARYCENTRIC / (np.maximum(places - first, 1e-100)[:, None] - _STENCIL)
-    weights /= weights.sum(axis=1, keepdims=True)
-    windows = np.lib.stride_tricks.sliding_window_view(np.hstack(tables), _STENCIL.size, axis=1)
-    first += (np.cumsum(sizes) - sizes)[which]
-    values = np.empty((rows, ages.size))
-    for row in range(rows):
-        values[row, order] = (windows[row][first] * weights).sum(axis=1)
-    return values
+    offset = np.maximum(places - first, 1e-100)
+    first += (sizes.cumsum() - sizes).take(octaves)
+    samples = np.concatenate(tables, axis=1)
+    if ages.size < _MANY_AGES:
+        weights = _BARYCENTRIC[:, None] / (offset - _STENCIL[:, None])
+        terms = samples.take(first + np.arange(_STENCIL.size)[:, None], axis=1) * weights
+        # Added in order, as below, so that no digit depends on the other ages.
+        return np.asarray(terms.cumsum(axis=1)[:, -1] / weights.cumsum(axis=0)[-1])
+    values, total = np.zeros((rows, ages.size)), np.zeros(ages.size)
+    for shift, (node, factor) in enumerate(zip(_STENCIL, _BARYCENTRIC, strict=True)):
+        weight = factor / (offset - node)
+        total += weight
+        for row in range(rows):
+            values[row] += weight * samples[row, shift:].take(first)
+    return values / total

@@ -191,7 +191,7 @@ class RenewalSolver:
             known = s * lattice.transform(discounted, self.edges / step)
             if failed >= 0.5:
                 return np.stack([1 - known, known])
-            known += failed * np.exp(-s * lattice.cells)
+            known += failed * lattice.beyond * math.exp(-discount * step * lattice.cells)
             return np.stack([known, 1 - known])
 
         life, rest = _STORE.get((self, octave, lattice.steps, discount), compute)

@@ -17,6 +17,7 @@ from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
 @dataclass(frozen=True, kw_only=True)
 class BlockFirst(Policy):
     second = Second.SWITCH_AGE
+    switches_without_age = False
 
     lifetime: Lifetime
     preventive_cost: float

@@ -8,6 +8,7 @@ import numpy as np
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
+from maintopt_core.policies.cycles.renewal_ages import fewest_failures
 from maintopt_core.policies.play import AS_OLD, NEW, Failure, Response
 
 _HOPELESS_REPAIRS = 1e12  # no cycle with more than this many is a dip worth finding
@@ -40,6 +41,15 @@ class BlockThenRepair(BlockFirst):
             interim,
         )
         return Cycle(age, events)
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats:
+        """The failures before the switch, and the repairs of a first unit that outlasts it."""
+        life, switch = self.lifetime, np.minimum(second, age)
+        renewed = np.where(switch > 0, fewest_failures(life, switch)[0], 0.0)
+        before, by_age = life.cumulative_hazard([switch, age])
+        repaired = np.where(switch < age, np.exp(-before) * (by_age - before), 0.0)
+        cost = self.preventive_cost + self.interim_cost * renewed + self.repair_cost * repaired
+        return np.asarray(cost / age)
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintopt_core.numerics.arrays import Floats, thinned
+from maintopt_core.numerics.mesh import log_middle
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
 from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.search.lines import Curves, Scan, lowest_points
@@ -55,6 +56,11 @@ class Landscape:
         rates = self.policy.cost_rate(age, second)
         return np.where(np.isnan(rates), np.inf, rates)
 
+    def floors(self, age: Floats, second: Floats) -> Floats:
+        """What the cost is not below at, or between, these plans. It is 0 if nothing is known."""
+        floors = self.policy.cost_floor(age, second)
+        return np.zeros_like(age) if floors is None else _FLOOR_SAG * np.fmax(floors, 0.0)
+
     def points(self, age: ArrayLike, second: ArrayLike) -> list[Point]:
         ages, seconds = np.broadcast_arrays(np.array(age, float, ndmin=1), np.array(second, float))
         return _points(ages, seconds, self.rates(ages, seconds))
@@ -79,10 +85,10 @@ class Landscape:
 
     def grid(self, low: float = 0.0, high: float = math.inf, more: ArrayLike = ()) -> Floats:
         """Ages from `low` to `high`, with each of them that is positive and finite."""
-        kinks = thinned(self.kinks[(self.kinks > low) & (self.kinks < high)], self._kinks_at_once)
+        kinks = self.kinks[(self.kinks > low) & (self.kinks < high)]
         ends = [end for end in (low, high) if 0 < end < math.inf]
-        fixed = np.union1d(kinks, ends)
-        halfway = np.sqrt(fixed[:-1]) * np.sqrt(fixed[1:])
+        fixed = np.union1d(thinned(kinks, self._kinks_at_once), ends)
+        halfway = log_middle(fixed[:-1], fixed[1:]) if len(kinks) <= self._kinks_at_once else fixed
         loose = np.unique(np.concatenate([self.smooth_ages, halfway, np.asarray(more)]))
         loose = loose[(loose > low) & (loose < high)]
         # Between points that all but coincide, rounding would pass for a slope.
@@ -117,35 +123,43 @@ class Landscape:
         """The best positive, finite switch age for each age."""
         held, shares = np.array(ages, dtype=float), np.concatenate([_GAPS, 1 - _GAPS])
         grids = [self.grid(high=age, more=age * shares) for age in ages]
+        # Earlier, what a switch gains at a failure hardly depends on when that comes.
+        soonest = _GAPS[0] * np.minimum(held, self._shortest_scale)
+        grids = [grid[grid >= low] for grid, low in zip(grids, soonest, strict=True)]
         return _points(held, *self._lowest(lambda at, curve: self.rates(held[curve], at), grids))
+
+    @cached_property
+    def _shortest_scale(self) -> float:
+        scales: list[float] = self.kinks[:1].tolist()
+        return min(scales + [life.typical_age for life in self.policy.lifetimes])
 
     def _hopeful(self, grids: list[Floats], seconds: Floats) -> list[Floats]:
         """Cuts off each grid's ends where the cost's floor is above a cost that is reached."""
         sizes = [len(grid) for grid in grids]
-        floors = self.policy.cost_floor(np.concatenate(grids), seconds.repeat(sizes))
-        if floors is None:
+        floors = self.floors(np.concatenate(grids), seconds.repeat(sizes))
+        if not floors.any():
             return grids
-        by_grid = np.split(np.nan_to_num(floors, posinf=np.inf), np.cumsum(sizes)[:-1])
+        by_grid = np.split(floors, np.cumsum(sizes)[:-1])
         trials = [grid[each.argmin()] for grid, each in zip(grids, by_grid, strict=True)]
         kept = []
         for grid, floor, reached in zip(grids, by_grid, self.rates(trials, seconds), strict=True):
-            hopeful = np.flatnonzero(_FLOOR_SAG * floor <= max(reached, floor.min()))
+            hopeful = np.flatnonzero(floor <= max(reached, floor.min()))
             kept.append(grid[max(hopeful[0] - 1, 0) : hopeful[-1] + 2])
         return kept
 
     def _lowest(self, curves: Curves, grids: list[Floats]) -> tuple[Floats, Floats]:
         """Kinks too many for one scan are brought in where they lie beside a dip."""
-        while True:
-            scan = Scan.of(curves, grids)
-            if len(self.kinks) <= self._kinks_at_once:
-                break
+        scan = Scan.of(curves, grids)
+        while len(self.kinks) > self._kinks_at_once:
             spans = scan.promising_spans()
             firsts = np.searchsorted(self.kinks, spans.low, side="right")
             lasts = np.searchsorted(self.kinks, spans.high)
             if (firsts >= lasts).all():
                 break
-            for first, last, curve in zip(firsts, lasts, spans.curve, strict=True):
-                grids[curve] = np.union1d(grids[curve], thinned(self.kinks[first:last], 32))
+            more = [thinned(self.kinks[a:b], 32) for a, b in zip(firsts, lasts, strict=True)]
+            scan = scan.extended(
+                curves, np.concatenate(more), spans.curve.repeat([*map(len, more)])
+            )
         return lowest_points(curves, scan)
 
 

@@ -12,7 +12,7 @@ Curves = Callable[[Floats, Ints], Floats]
 """The value at each position on the curve of that index. It is never NaN."""
 
 _NOISE = 1e-12  # relative differences below this say nothing about a curve's shape
-_MOST_DIPS = 8
+_MOST_DIPS, _MOST_ROUGH_DIPS = 8, 3
 _MOST_ZOOMS = 14
 
 _DEGREE = 11
@@ -41,8 +41,17 @@ class Scan:
         curve = np.repeat(np.arange(len(grids)), [len(grid) for grid in grids])
         return cls(positions, curve, curves(positions, curve))
 
-    def promising_spans(self) -> "Spans":
-        """The gaps beside each point that may hide its curve's lowest value."""
+    def extended(self, curves: Curves, positions: Floats, curve: Ints) -> "Scan":
+        values = np.append(self.values, curves(positions, curve))
+        positions, curve = np.append(self.positions, positions), np.append(self.curve, curve)
+        order = np.lexsort((positions, curve))
+        return Scan(positions[order], curve[order], values[order])
+
+    def promising_spans(self, *, roughly: bool = False) -> "Spans":
+        """The gaps beside each point that may hide its curve's lowest value.
+
+        `roughly` takes only the plainest dips, and joins the two gaps beside each.
+        """
         values, curve = self.values, self.curve
         joined = curve[1:] == curve[:-1]
         before = np.append(values[0], np.where(joined, values[:-1], values[1:]))
@@ -53,9 +62,14 @@ class Scan:
         lowest = values[_lowest_of_each(values, curve)][curve]
         is_shaped = np.isfinite(values) & (rise > _NOISE * values)
         # Beside a kink, a gap can hold a dip although neither of its ends is one.
-        is_low = _rank(values, curve) < 2
+        is_low = _rank(values, curve) < 2 - roughly
         may_win = is_shaped & (is_dip | is_low) & (hope <= lowest)
-        is_chosen = may_win & (_rank(np.where(may_win, values, np.inf), curve) < _MOST_DIPS)
+        most = _MOST_ROUGH_DIPS if roughly else _MOST_DIPS
+        is_chosen = may_win & (_rank(np.where(may_win, values, np.inf), curve) < most)
+        if roughly:
+            (at,) = np.nonzero(is_chosen)
+            first, last = at - np.append(False, joined)[at], at + np.append(joined, False)[at]
+            return Spans(self.positions[first], self.positions[last], curve[at])
         (left,) = np.nonzero(joined & (is_chosen[:-1] | is_chosen[1:]))
         return Spans(self.positions[left], self.positions[left + 1], curve[left])
 
@@ -80,14 +94,14 @@ class Spans:
         )
 
 
-def lowest_points(curves: Curves, scan: Scan, zooms: int = _MOST_ZOOMS) -> tuple[Floats, Floats]:
+def lowest_points(curves: Curves, scan: Scan, *, roughly: bool = False) -> tuple[Floats, Floats]:
     """The position and the value of each curve's lowest point, the grid's ends included."""
     best = _lowest_of_each(scan.values, scan.curve)
     positions, values = scan.positions[best], scan.values[best]
-    spans = scan.promising_spans()
+    spans = scan.promising_spans(roughly=roughly)
     if not len(spans):
         return positions, values
-    found, curve = _zoom(curves, spans, values.copy(), zooms)
+    found, curve = _zoom(curves, spans, values.copy(), 1 if roughly else _MOST_ZOOMS)
     if len(found):
         reached = curves(found, curve)
         best = _lowest_of_each(reached, curve)

@@ -31,7 +31,11 @@ def best_pair(landscape: Landscape) -> Point:
         return simplest_best(corners)
     at_once, unswitched = landscape.best_ages([0.0, math.inf])
     unswitched = Point(unswitched.age, unswitched.age, unswitched.rate)
-    ageless, *starts = landscape.best_switch_ages([math.inf, at_once.age, unswitched.age])
+    ages = [at_once.age, unswitched.age]
+    if landscape.policy.switches_without_age:
+        ageless, *starts = landscape.best_switch_ages([math.inf, *ages])
+    else:
+        ageless, starts = simplest_best(corners), landscape.best_switch_ages(ages)
     edges = [at_once, unswitched, ageless]
     simple = simplest_best([*corners, *edges])
     if ageless.rate < min(corner.rate for corner in corners):
@@ -48,8 +52,12 @@ def _valleys(landscape: Landscape, edges: list[Point]) -> list[Point]:
     """The dips of the best cost as the switch age goes from 0 to the whole age."""
     ages = landscape.smooth_ages
     ages = ages[ages <= landscape.policy.search_ages.max()]
-    on_edges = np.minimum(landscape.rates(ages, 0.0), landscape.rates(ages, ages))
-    has_hope = on_edges <= _HOPELESS * min(edge.rate for edge in edges[:2])
+    best = min(edge.rate for edge in edges[:2])
+    floors = landscape.floors(ages.repeat(len(_SHARES)), np.outer(ages, _SHARES).ravel())
+    may_win = floors.reshape(len(ages), -1).min(axis=1) <= best
+    ages = ages[np.convolve(may_win, np.ones(3))[1:-1] > 0]
+    on_edges = landscape.rates(ages[:, None], np.outer(ages, [0.0, 1.0])).min(axis=1)
+    has_hope = on_edges <= _HOPELESS * best
     dips = [edge.age for edge in edges[:2] if edge.age < landscape.smooth_ages[-1]]
     ages = np.union1d(thinned(ages[has_hope], _PROFILE_AGES), np.outer(dips, [0.8, 1.0, 1.25]))
     if not len(ages):
@@ -58,7 +66,7 @@ def _valleys(landscape: Landscape, edges: list[Point]) -> list[Point]:
     def curves(age: Floats, curve: np.ndarray) -> Floats:
         return landscape.rates(age, age * _SHARES[curve])
 
-    ages, rates = lowest_points(curves, Scan.of(curves, [ages] * len(_SHARES)), zooms=1)
+    ages, rates = lowest_points(curves, Scan.of(curves, [ages] * len(_SHARES)), roughly=True)
     profile = np.concatenate([[edges[0].rate], rates, [edges[1].rate]])
     is_dip = rates < np.minimum(profile[:-2], profile[2:])
     is_dip[rates.argmin()] = True
