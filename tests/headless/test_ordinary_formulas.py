@@ -66,6 +66,36 @@ KNOWN_RESULTS = {
     'INDEX(_xlfn.TEXTSPLIT("a-b","-"),2)': "b",
     "_xlfn.MODE.SNGL(1,2,2,1,3)": 1,
     "AND(NOW()-TODAY()<1.001,YEAR(TODAY())>2020)": True,
+    # Fractions are cut off, and a flag may be text.
+    "ROUND(_xlfn.F.DIST(2,2.9,2.9,TRUE),12)": round(2 / 3, 12),
+    "_xlfn.CONFIDENCE.NORM(0.05,1,9.9)=_xlfn.CONFIDENCE.NORM(0.05,1,9)": True,
+    'NORMDIST(0,0,1,"TRUE")': 0.5,
+    # Paid in advance, a loan is still repaid in full; and a period may pass the last by a part.
+    "ROUND(CUMPRINC(0.05,10,1000,1,10,1),8)": -1000,
+    "ROUND(CUMIPMT(0.05,10,1000,2,3,1)-IPMT(0.05,2,10,1000,0,1)-IPMT(0.05,3,10,1000,0,1),8)": 0,
+    "ISNUMBER(IPMT(0.05,7,6.5,1000))": True,
+    "PMT(-1,10,100)": "#NUM!",
+    "TIME(0,0,-1)": "#NUM!",
+    "DATE(10000,1,1)": "#NUM!",
+    'YEAR(C1)&"-"&MONTH(C1)&"-"&DAY(C1)': "1900-1-0",
+    'TEXT(2958465,"yyyy-mm-dd")': "9999-12-31",
+    "ADDRESS(3,7,1,FALSE)": "R3C7",
+    'AVERAGE(1,"x")': "#VALUE!",
+    'PRODUCT("x")': "#VALUE!",
+    'AVERAGE(1,"5",TRUE,1)': 2,
+    'SEARCH("~?","a?")': 2,
+    # "5" equals 5, and yet differs from it. An error is a criterion like any other.
+    'COUNTIF(C1:C3,5)&COUNTIF(C1:C3,"<>5")': "13",
+    'COUNTIF(E1:E3,E2)&COUNTIF(E1:E3,"#N/A")&COUNTIF(E1:E3,"<>#N/A")': "112",
+    'COUNTIF(A1:B5,">"&C1)&COUNTIF(F1:F3,"=")&COUNTIF(F1:F3,"")': "012",
+    'COUNTIF({45000,45400},">2024-01-01")': 1,
+    'SUMIF({1,2,4},">1")': 6,
+    "COUNTBLANK(A1:A900000)+SUM(A1:G900000 A1:D900000)": 900_000 - 5 + 31 + 159.5,
+    "MATCH(C1,C1:C3,0)": "#N/A",
+    "_xlfn.XMATCH(5,A1:A5,1,2)": 4,
+    # An empty cell stays one, and 0 stays 0, while a function moves them.
+    "AVERAGE(_xlfn._xlws.FILTER(A4:A6,{1;1;1}))&COUNT(TRANSPOSE({0,1}))": "122",
+    'ROUND(CONVERT(0,"K","C"),9)': -273.15,
     "AND(RAND()<1,RAND()<>RAND(),RANDBETWEEN(3,3)=3)": True,
 }
 
@@ -100,6 +130,18 @@ def test_known_results(formula, expected):
     assert computed(build(DATA | {"J1": f"={formula}"}))[0]["J1"] == expected
 
 
+def test_long_ranges_give_what_short_ones_do():
+    cells = {f"A{row}": row if row % 7 else "x" for row in range(1, 41)}
+    for row in range(1, 41):
+        cells[f"B{row}"] = f"=SUM(A$1:A{row})"
+        cells[f"C{row}"] = f'=SUMIF(A$1:A{row},">9",B$1:B{row})+COUNT(B$1:B{row})'
+    values, problems = computed(build(cells))
+    sums = {row: sum(each for each in range(1, row + 1) if each % 7) for row in range(1, 41)}
+    assert problems == {}
+    assert [values[f"B{row}"] for row in sums] == list(sums.values())
+    assert values["C40"] == 40 + sum(sums[row] for row in range(10, 41) if row % 7)
+
+
 def test_a_range_across_sheets_is_added_up():
     book = workbook({"A1": "=SUM('Jan:Mar ''25'!B1:B2,1)", "A2": "=AVERAGE(Jan:Feb!$B$1)"})
     for name, value in (("Jan", 10), ("Feb", "=Jan!B1*2"), ("Mar '25", 40), ("Apr", 80)):
@@ -129,6 +171,20 @@ def test_every_listed_function_is_tried():
         "CUMIPMT(0.01,1E+12,1,1,1E+12,0)",
         'DATEVALUE("3/4/2024")',
         'COUNTIF({45000,45400},">3/1/2024")',
+        "_xlfn.XMATCH(3,{1,5,2,9,3},0,2)",
+        '_xlfn.XMATCH("a+",{"aa"},3)',
+        '_xlfn.XMATCH(9,{1,"a"},1)',
+        "MROUND(TRUE,1)",
+        "MROUND(,1)",
+        "EDATE(31,1)",
+        'TEXT(2,"ddd")',
+        'CONVERT(1,"mK","C")',
+        'SORT({"é";"f"})',
+        'SORT({"a-c";"ab"})',
+        'DSUM({"k","v";"a",1;"ab",2},"v",{"k";"=a"})',
+        'LEN("🙂")',
+        "FACT(2E+9)",
+        "SEQUENCE(1E+6,1E+4)",
         "MATCH(3,{1,5,2,9,0})",
         'VLOOKUP("age",{"status",1;"reason",2;"age",3;"cost_rate",4},2)',
     ],

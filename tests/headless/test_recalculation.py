@@ -216,11 +216,12 @@ def test_hidden_rows_in_subtotals():
 @pytest.mark.parametrize("is_1904", [False, True])
 def test_dates(is_1904, iso):
     formula = '=TEXT(A1,"yyyy-mm-dd ")&YEAR(A1)&" "&A1-DATE(2024,1,1)'
+    formula += '&TEXT(WORKDAY(EOMONTH(A1,0),1,DATE(2024,4,1))," d mmm ")&WEEKDAY(A1)'
     book = workbook({"A1": datetime.date(2024, 3, 1), "B1": formula})
     book.iso_dates = iso
     if is_1904:
         book.epoch = CALENDAR_MAC_1904
-    assert computed(saved(book))[0]["B1"] == "2024-03-01 2024 60"
+    assert computed(saved(book))[0]["B1"] == "2024-03-01 2024 60 2 Apr 6"
 
 
 @pytest.mark.parametrize("name", ["It's a!b", "2024", "A1", "Données & <co>", "a.b", "S (2)"])

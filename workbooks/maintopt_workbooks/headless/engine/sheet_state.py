@@ -1,7 +1,7 @@
 """The values of a workbook's cells while it is being calculated."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from maintopt_core.cells.areas import LAST_COLUMN, LAST_ROW, Area, Place
@@ -149,10 +149,15 @@ class Cells:
         """Whole columns and rows end where the workbook's contents do, alike on every sheet."""
         if area.bottom < LAST_ROW and area.right < LAST_COLUMN:
             return area
-        rows, columns = self._used
-        bottom = max(rows, area.top) if area.bottom == LAST_ROW else area.bottom
-        right = max(columns, area.left) if area.right == LAST_COLUMN else area.right
+        filled = self.filled(area)
+        bottom = filled.bottom if area.bottom == LAST_ROW else area.bottom
+        right = filled.right if area.right == LAST_COLUMN else area.right
         return Area(area.sheet, area.top, area.left, bottom, right)
+
+    def filled(self, area: Area) -> Area:
+        """Without the empty end of any range."""
+        rows, columns = max(self._used[0], area.top), max(self._used[1], area.left)
+        return replace(area, bottom=min(area.bottom, rows), right=min(area.right, columns))
 
     @cached_property
     def _used(self) -> Position:

@@ -14,23 +14,25 @@ from maintopt_core.numerics.arrays import Flags
 from maintopt_workbooks.headless.engine.columns import EMPTY, NUMBER, Block, Columns
 from maintopt_workbooks.headless.engine.functions.declaring import function
 from maintopt_workbooks.headless.engine.functions.numbers import iso_date
-from maintopt_workbooks.headless.engine.functions.ranges import shape_of
+from maintopt_workbooks.headless.engine.functions.ranges import index, shape_of
 from maintopt_workbooks.headless.engine.functions.totals import total_of
 from maintopt_workbooks.headless.engine.line import key_of, wildcard_pattern
 from maintopt_workbooks.headless.engine.scope import Scope
 from maintopt_workbooks.headless.engine.values import (
     Argument,
+    Fault,
     FaultError,
     Scalar,
     UncomputableError,
     alphabetical,
     as_array,
     failure,
+    first,
     to_number,
     typed_error,
     unsupported,
 )
-from maintopt_workbooks.xlsx.model import is_on_sheet, resized
+from maintopt_workbooks.xlsx.model import Position, resized
 
 _CRITERION = re.compile(r"(<>|[<>]?=?)(.*)", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -38,17 +40,16 @@ _WORDS: dict[str, Scalar] = {"TRUE": True, "FALSE": False}
 _WORDS |= {error.value: typed_error(error) for error in CellError}
 
 
-def _cells(scope: Scope, source: Argument) -> tuple[Columns, Block]:
+def _cells(scope: Scope, source: Argument, size: Position) -> tuple[Columns, Block]:
     if isinstance(source, Area):
         columns = scope.cells.require(source).columns
-        return columns, columns.block(scope.cells.trimmed(source))
+        return columns, columns.block(resized(source, *size))
     rows = enumerate(as_array(scope.contents(source)), 1)
     columns = Columns({(row, at): v for row, line in rows for at, v in enumerate(line, 1)})
-    return columns, columns.block(Area("", 1, 1, *shape_of(source)))
+    return columns, columns.block(Area("", 1, 1, *size))
 
 
-def _passing(scope: Scope, tested: Argument, criterion: Scalar) -> Flags:
-    columns, cells = _cells(scope, tested)
+def _passing(scope: Scope, columns: Columns, cells: Block, criterion: Scalar) -> Flags:
     codes, sign = cells["code"], ""
     wanted: Scalar = 0.0 if criterion is None else criterion
     if isinstance(criterion, str):
@@ -89,18 +90,18 @@ def _operand(scope: Scope, text: str, has_numbers: bool) -> Scalar:
 
 
 def _passing_all(scope: Scope, name: str, tests: Sequence[Any], *others: Argument) -> Flags:
-    """`tests` are ranges and criteria in turn."""
+    """`tests` are ranges and criteria in turn. The result leaves out the ranges' empty end."""
     ranges = *tests[::2], *others
     if len(set(map(shape_of, ranges))) > 1:
         raise failure(CellError.VALUE, f"{name} needs ranges of one size.")
-    if len(tests) % 2 or len({shape_of(_trimmed(scope, each)) for each in ranges}) > 1:
+    if len(tests) % 2:
         raise unsupported(name)
-    passing = (_passing(scope, *pair) for pair in zip(tests[::2], tests[1::2], strict=True))
-    return np.asarray(np.logical_and.reduce(list(passing)))
-
-
-def _trimmed(scope: Scope, source: Argument) -> Argument:
-    return scope.cells.trimmed(source) if isinstance(source, Area) else source
+    sizes = (shape_of(scope.cells.filled(r) if isinstance(r, Area) else r) for r in ranges)
+    rows, columns = map(max, zip(*sizes, strict=True))
+    passing = np.ones(1, bool)
+    for tested, criterion in zip(tests[::2], tests[1::2], strict=True):
+        passing = passing & _passing(scope, *_cells(scope, tested, (rows, columns)), criterion)
+    return passing.reshape(rows, columns)
 
 
 @function("COUNTIF", "rv", scoped=True)
@@ -108,30 +109,26 @@ def _trimmed(scope: Scope, source: Argument) -> Argument:
 def _count_where(scope: Scope, *tests: Argument) -> float:
     """The empty end of a whole column counts too, if an empty cell passes the tests."""
     passing, (rows, columns) = _passing_all(scope, "COUNTIFS", tests), shape_of(tests[0])
-    return float(np.count_nonzero(passing) + passing[-1] * (rows * columns - len(passing)))
+    return float(np.count_nonzero(passing) + passing[-1, -1] * (rows * columns - passing.size))
 
 
 def _total_where(name: str, scope: Scope, used: Argument, *tests: Argument) -> Scalar:
     """An error in a cell that passes the tests is the result."""
     passing = _passing_all(scope, f"{name}IFS", tests, used)
-    if not isinstance(used, Area):
-        raise unsupported(f"{name}IFS")
-    state, width = scope.cells.require(used), shape_of(_trimmed(scope, used))[1]
-    for row, column in sorted(state.faults.within(used)):
-        if passing[(row - used.top) * width + column - used.left]:
-            return state.values[row, column]
-    cells = _cells(scope, used)[1]
-    return total_of(name, cells["number"][passing & (cells["code"] == NUMBER)])
+    columns, cells = _cells(scope, used, (len(passing), len(passing[0])))
+    codes = cells["code"].reshape(passing.shape) * passing
+    errors = [columns.codes.get((Fault, error), -1) for error in CellError]
+    if max(errors) > 0 and (faulty := np.argwhere(np.isin(codes, errors)).tolist()):
+        row, column = faulty[0]
+        return first(scope.contents(index(used, row + 1, column + 1)))
+    return total_of(name, cells["number"][codes.ravel() == NUMBER])
 
 
 def _total_if(
     name: str, scope: Scope, tested: Argument, criterion: Scalar, used: Argument = None
 ) -> Scalar:
     """Only the first cell of the range to add up counts; it takes the size of the other."""
-    tested = _trimmed(scope, tested)
     used = resized(used, *shape_of(tested)) if isinstance(used, Area) else used
-    if isinstance(used, Area) and not is_on_sheet(used):
-        raise UncomputableError("the range that it adds up runs off the sheet")
     return _total_where(name, scope, used or tested, tested, criterion)
 
 

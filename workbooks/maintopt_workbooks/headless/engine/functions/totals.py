@@ -71,7 +71,7 @@ def _numbers(scope: Scope, source: Argument) -> Any:
         state = scope.cells.require(source)
         if faults := list(state.faults.within(source)):
             checked(state.values[min(faults)])
-        block = state.columns.block(scope.cells.trimmed(source))
+        block = state.columns.block(scope.cells.filled(source))
         return block["number"][block["code"] == NUMBER]
     if isinstance(source, Area | list):
         return [each for each in elements(scope.contents(source)) if type(checked(each)) is float]
@@ -87,7 +87,7 @@ def _total(name: str, scope: Scope, *sources: Argument) -> Scalar:
 
 def _count(scope: Scope, source: Argument, everything: bool) -> int:
     if isinstance(source, Area) and source.size > _SHORT:
-        codes = scope.cells.require(source).columns.block(scope.cells.trimmed(source))["code"]
+        codes = scope.cells.require(source).columns.block(scope.cells.filled(source))["code"]
         return int(np.count_nonzero(codes if everything else codes == NUMBER))
     if isinstance(source, Area | list):
         values = elements(scope.contents(source))
