@@ -14,9 +14,9 @@ _ERROR_BASE = 0x800A0000 - 2**32
 
 
 @contextmanager
-def real_com(windows):
+def real_com(windows, **options):
     script = Path(__file__).with_name("com_relay.py")
-    with windows.start(windows.python_folder / "python.exe", script) as relay:
+    with windows.start(windows.python_folder / "python.exe", script, **options) as relay:
         yield RealWindows32(relay, windows.drive_c)
 
 

@@ -96,19 +96,26 @@ def test_text_in_any_script_comes_back(excel):
     assert "泵Ωμέγα𠮷".lower() in excel.value("B1").lower()
 
 
-def test_the_call_after_the_servers_death_starts_another(windows, installed, monkeypatch):
+def test_the_server_starts_on_opening_and_again_after_its_death(
+    windows, installed, monkeypatch, tmp_path
+):
     def kill():
         com.order("kill", int(com.server.shows("__import__('os').getpid()")))
 
     with real_com(windows) as com:
         excel = Excel(monkeypatch, com, installed)
-        excel.new_book({"A1": MEAN})
-        assert (excel.value("A1"), len(com.commands)) == (5.0, 1)
+        excel.application.EnableEvents, excel.binds_on_load = False, True
+        book = excel.open(trial_books.write_sample(tmp_path / "linked.xlsx"))
+        excel.links[book.model] = [excel.application.ThisWorkbook.FullName]
+        assert com.commands == []
+        excel.vba.run("ThisWorkbook.Workbook_Open")
+        assert len(com.commands) == 1
+        assert (excel.value("A1"), len(com.commands)) == (500.0, 1)
         kill()
         excel.application.CalculateFull()
-        assert (excel.value("A1"), len(com.commands)) == (5.0, 2)
+        assert (excel.value("A1"), len(com.commands)) == (500.0, 2)
         kill()
-        assert "It gives 5" in excel.click("explain")
+        assert "It gives 500" in excel.click("explain")
         assert len(com.commands) == 3
 
 

@@ -1,7 +1,11 @@
 """The process that xlwings' DLL starts, and that serves Excel until it closes."""
 
 import os
+import sys
+from collections.abc import Sequence
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
 from pathlib import Path
 
 UDF_MODULE = "maintopt_addin.excel.udfs"
@@ -11,7 +15,22 @@ _THIS_PROCESS = -1
 
 def serve(class_id: str) -> None:
     _mend_environment()  # first, as pywin32 cannot load without a temporary folder
+    sys.meta_path.insert(0, _Postponer())
     import_module(UDF_MODULE).xw.serve(class_id)
+
+
+class _Postponer:
+    """SciPy asks for all of NumPy. These parts, a tenth of the start-up, load when first used."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: object = None
+    ) -> ModuleSpec | None:
+        if name not in ("numpy.testing", "numpy.f2py"):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+        return spec
 
 
 def _mend_environment() -> None:
