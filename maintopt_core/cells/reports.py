@@ -31,6 +31,8 @@ class Report:
     """The table form, below `status` and `reason`."""
     extras: Mapping[str, Output] = field(default_factory=dict)
     """Outputs that are given only when asked for by label."""
+    otherwise: MaintoptError | None = None
+    """What any other output gives, where the answer is only a part of the usual one."""
     _computed: dict[str, Result] = field(default_factory=dict, repr=False, compare=False)
 
     def output(self, label: str) -> Result:
@@ -38,7 +40,7 @@ class Report:
             return str(getattr(self, label))
         entry = self.rows.get(label, self.extras.get(label))
         if entry is None:
-            return NoAnswerError(
+            return self.otherwise or NoAnswerError(
                 f"This answer has no {label}; leave output out to see what it has."
             )
         if not callable(entry):
@@ -64,7 +66,9 @@ class Outputs:
     def read(self, value: Value, name: str) -> str:
         text = read_text(value, name)
         found = self._finder.find(text)
-        if found is None or (found[0].numbered and found[1] is None):
+        if found is None or (
+            found[0].numbered and not found[1] and found[0].name not in self.labels
+        ):
             raise InputError(f"{name} cannot be {quoted(text)}; {suggest(text, self.labels)}")
         label, number = found
         return f"{label.name}_{number}" if number else label.name
@@ -73,7 +77,7 @@ class Outputs:
     def _finder(self) -> LabelReader:
         names = ("status", "reason", "table", *self.labels)
         series = [Label(name[:-2], "", read_text, True) for name in names if name.endswith("_1")]
-        return LabelReader((*series, *(Label(name, "", read_text) for name in names)))
+        return LabelReader((*(Label(name, "", read_text) for name in names), *series))
 
 
 def attempt(compute: Callable[..., Any], *arguments: Any) -> Any:

@@ -10,12 +10,16 @@ from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.likelihood import Likelihood
 from maintopt_core.fitting.models import MODELS, Model
 from maintopt_core.fitting.observations import Observations
-from maintopt_core.fitting.search import WORST, Curve, Peak, find_peak, polished
+from maintopt_core.fitting.search import WORST, Curve, Peak, find_fall, find_peak, polished
 from maintopt_core.lifetimes.families import Gompertz, Normal
 from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
 from maintopt_core.outcomes import InputError, NoAnswerError
 
 _CONDENSING_ERROR = 1e-11  # of the log-likelihood, per failure
+
+
+class NoFailuresError(NoAnswerError):
+    """With the form held, `least_size` still has an answer."""
 
 
 def fit_family(
@@ -25,8 +29,8 @@ def fit_family(
     location: float = 0.0,
 ) -> Fit:
     model, held = MODELS[family], held or {}
-    _check_support(data, model, held, location)
-    unit = _typical_failure(data, location)
+    check_support(data, model, held, location)
+    unit = typical_failure(data, location)
     whole = Likelihood(model, data.past(location, unit))
     start = {
         name: math.log(value) - (math.log(unit) if name in TIME_PARAMETERS else 0.0)
@@ -51,26 +55,28 @@ def fit_family(
     )
 
 
-def rank_families(data: Observations, location: float = 0.0) -> dict[str, Fit | NoAnswerError]:
-    """Every family by name: the fits from the lowest AICc up, then those that have none."""
-    fits: list[Fit] = []
-    refused: dict[str, NoAnswerError] = {}
-    for family in MODELS:
-        try:
-            fits.append(fit_family(data, family, location=location))
-        except NoAnswerError as error:
-            refused[family.name] = error
-    if not fits:
-        raise next(iter(refused.values()))
-    lowest = min(fit.aicc for fit in fits)
-    if lowest == math.inf:
-        raise NoAnswerError("It takes at least 3 records to compare families; name one family.")
-    # Families that fit equally well keep their listed order, whatever the rounding.
-    fits.sort(key=lambda fit: round(fit.aicc - lowest, 7))
-    return {**{fit.model.family.name: fit for fit in fits}, **refused}
+def least_size(
+    data: Observations, model: Model, form: float, location: float, confidence: float
+) -> float:
+    """The one-sided bound from records with no failure (Weibayes), or 0 if they set none.
+
+    Under a smaller size, so clean a record has a chance below 1 - confidence.
+    """
+    unit = typical_failure(data, location)
+    likelihood = Likelihood(model, data.past(location, unit))
+    log_form = math.log(form / unit if model.form in TIME_PARAMETERS else form)
+    low, high = likelihood.size_limits
+    place = find_fall(
+        lambda log_size: likelihood(log_form, log_size),
+        Peak(high, 0.0),
+        -math.log1p(-confidence),
+        -1.0,
+        (low, high),
+    )
+    return 0.0 if place == low else math.exp(place) * unit
 
 
-def _check_support(
+def check_support(
     data: Observations, model: Model, held: Mapping[str, float], location: float
 ) -> None:
     names = model.family.parameter_names
@@ -87,9 +93,10 @@ def _check_support(
     if len(held) == len(names):
         return
     if not data.failures:
-        raise NoAnswerError(
+        raise NoFailuresError(
             "The data hold no failures, so they set no upper limit to the life; check the status "
-            "column, or state a lifetime from handbook figures or similar units."
+            "column, state a lifetime from handbook figures or similar units, or hold the shape "
+            "for a lower limit."
         )
     if data.last_survival <= location and model.size not in held:
         raise NoAnswerError(
@@ -100,7 +107,7 @@ def _check_support(
         raise _no_scatter(model)
 
 
-def _typical_failure(data: Observations, location: float) -> float:
+def typical_failure(data: Observations, location: float) -> float:
     ages = np.append(data.exact.ages, data.spans.upper) - location
     if not len(ages):
         return max(data.last_survival - location, 0.0) or 1.0

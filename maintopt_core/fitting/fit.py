@@ -5,18 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+import numpy as np
 from scipy import special
 
+from maintopt_core.fitting.estimate import Estimate
 from maintopt_core.fitting.likelihood import Likelihood
 from maintopt_core.fitting.models import Model
 from maintopt_core.fitting.search import Curve, Peak, find_fall, find_peak
+from maintopt_core.fitting.surface import Surface
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import Delayed
 from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
+from maintopt_core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Estimate):
     likelihood: Likelihood
     log_form: float
     log_size: float
@@ -25,7 +29,6 @@ class Fit:
     held: Mapping[str, float]
     location: float
     log_likelihood: float
-    """In the data's unit, from the density of age, with no combinatorial constant."""
     failures: int
     suspensions: int
 
@@ -33,33 +36,47 @@ class Fit:
     def model(self) -> Model:
         return self.likelihood.model
 
+    @property
+    def family(self) -> str:
+        return self.model.family.name
+
     @cached_property
     def lifetime(self) -> Lifetime:
         return self.lifetime_at(self.log_form, self.log_size)
 
     @cached_property
     def parameters(self) -> dict[str, float]:
-        return self._family_at(self.log_form, self.log_size).parameters
+        return self.family_at(self.log_form, self.log_size).parameters
 
     @property
     def free(self) -> list[str]:
         return [name for name in self.model.family.parameter_names if name not in self.held]
 
-    @property
-    def aicc(self) -> float:
-        """Infinite where there are too few records for the correction to exist."""
-        free = len(self.free)
-        spare = self.failures + self.suspensions - free - 1
-        if free and spare <= 0:
-            return math.inf
-        return 2 * (free - self.log_likelihood) + 2 * free * (free + 1) / max(spare, 1)
+    @cached_property
+    def surface(self) -> Surface:
+        likelihood = self.likelihood
+        return Surface(
+            np.array([self.log_form, self.log_size])[self._is_free],
+            np.transpose([likelihood.form_limits, likelihood.size_limits])[:, self._is_free],
+            lambda place: likelihood(*self.filled(place)),
+            lambda place: self.lifetime_at(*self.filled(place)),
+        )
+
+    def filled(self, place: Floats) -> tuple[float, float]:
+        """The log form and log size, from those of them that are free."""
+        both = np.array([self.log_form, self.log_size])
+        both[self._is_free] = place
+        return float(both[0]), float(both[1])
+
+    @cached_property
+    def _is_free(self) -> list[bool]:
+        return [name in self.free for name in (self.model.form, self.model.size)]
 
     def lifetime_at(self, log_form: float, log_size: float) -> Lifetime:
-        family = self._family_at(log_form, log_size)
+        family = self.family_at(log_form, log_size)
         return Delayed(family, self.location) if self.location else family
 
     def bound(self, name: str, side: int, confidence: float) -> float:
-        """The lower (side -1) or upper (1) two-sided bound; 0 or infinity where that is open."""
         if name in self.held:
             return self.held[name]
         score = side * float(special.ndtri((1 + confidence) / 2))
@@ -104,7 +121,7 @@ class Fit:
         curve = partial(self.likelihood, log_size=log_size)
         return find_peak(curve, self.log_form, 0.5, self.likelihood.form_limits)
 
-    def _family_at(self, log_form: float, log_size: float) -> Family:
+    def family_at(self, log_form: float, log_size: float) -> Family:
         model = self.model
         return model.lifetime(self._value(model.form, log_form), self._value(model.size, log_size))
 

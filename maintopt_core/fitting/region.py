@@ -8,14 +8,16 @@ likelihood contour, however bent that is in the parameters themselves.
 import math
 from collections.abc import Callable
 
+import numpy as np
 from scipy import special
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.search import Peak, find_fall
+from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
 
-_DIRECTIONS = 8
-_ANGLE_TOLERANCE, _MAX_REFINEMENTS = 0.02, 8
+_DIRECTIONS, _BORDER = 8, 72
+_ANGLE_TOLERANCE, _REFINEMENTS = 0.01, 4
 
 AgeAt = Callable[[float, float], float]
 
@@ -55,14 +57,39 @@ class Region:
         return log_form, log_size
 
     def extreme(self, age_at: AgeAt, side: int, confidence: float) -> float:
-        """The likelihood-ratio bound, lower (side -1) or upper (1), of an age given by scores."""
+        """The bound, lower (side -1) or upper (1), of an age given by scores."""
         radius = float(special.ndtri((1 + confidence) / 2))
         if self.dimensions == 2:
-            ages = _ages_round(age_at, radius, side)
+            ages = _ages_round(self.contour(age_at, side, radius), side)
         else:
             ages = [age_at(radius * share, 0.0) for share in (-1, -0.5, 0.5, 1)]
         ages.append(age_at(0.0, 0.0))
         return max(ages) if side > 0 else min(ages)
+
+    def contour(self, age_at: AgeAt, side: int, radius: float) -> Callable[[float], float]:
+        """The age at each angle round the circle, once that is corrected for few failures."""
+        correction = Correction.of(self._fit)
+        direction = 1 if self._fit.model.narrows_with_form else -1
+
+        def corrected(form: float, size: float) -> float:
+            first = direction * float(correction.form_root(round(form, 12)))
+            return age_at(first, float(correction.size_root(round(size, 12))))
+
+        wider = elsewhere = radius
+        if side < 0:
+            shares = correction.lower_reach(corrected(-radius, 0.0) == math.inf)
+            wider, elsewhere = (radius * float(share) for share in shares)
+        return lambda angle: corrected(
+            math.cos(angle) * (wider if math.cos(angle) < 0 else elsewhere),
+            math.sin(angle) * elsewhere,
+        )
+
+    def borderline(self, confidence: float) -> list[Lifetime]:
+        """Lifetimes all round the plain likelihood contour."""
+        radius = float(special.ndtri((1 + confidence) / 2))
+        angles = np.linspace(0, 2 * math.pi, _BORDER if self.dimensions == 2 else 2, endpoint=False)
+        scores = (radius * np.array([np.cos(angles), np.sin(angles)])).round(12)
+        return [self.lifetime(first, second) for first, second in scores.T.tolist()]
 
     def _on_ridge(self, first: float) -> tuple[float, Peak]:
         if first not in self._ridge:
@@ -71,24 +98,30 @@ class Region:
         return self._ridge[first]
 
 
-def _ages_round(age_at: AgeAt, radius: float, side: int) -> list[float]:
-    """The ages all round the circle, and more closely near their extreme."""
-    from scipy.optimize import minimize_scalar
-
-    ages = []
-
-    def towards(angle: float) -> float:
-        ages.append(age_at(*(round(radius * turn(angle), 12) for turn in (math.cos, math.sin))))
-        return ages[-1]
-
+def _ages_round(age_at: Callable[[float], float], side: int) -> list[float]:
+    """The ages all round the circle, and at the tops of parabolas near their extreme."""
     step = 2 * math.pi / _DIRECTIONS
-    nearest = max(range(_DIRECTIONS), key=lambda index: side * towards(index * step))
-    extreme = ages[nearest]
-    if extreme < math.inf:
-        minimize_scalar(
-            lambda turn: side * extreme / towards(nearest * step + float(turn)),
-            bounds=(-step, step),
-            method="bounded",
-            options={"xatol": _ANGLE_TOLERANCE, "maxiter": _MAX_REFINEMENTS},
-        )
-    return ages
+    ages = {}
+    for index in range(_DIRECTIONS):
+        ages[math.pi + index * step] = age = age_at(math.pi + index * step)
+        if side * age == math.inf:
+            return [age]
+    if not 0 < min(ages.values()) < math.inf:
+        return list(ages.values())
+    nearest = max(ages, key=lambda angle: side * ages[angle])
+    ring = list(ages.values())
+    at = list(ages).index(nearest)
+    ages = {nearest + turn * step: ring[(at + turn) % _DIRECTIONS] for turn in (-1, 0, 1)}
+    for _ in range(_REFINEMENTS):
+        angles = sorted(ages)
+        at = max(range(1, len(angles) - 1), key=lambda index: side * ages[angles[index]])
+        before, angle, after = angles[at - 1 : at + 2]
+        # Reciprocals, so that never is a number too.
+        left, right = (abs(ages[angle] / ages[each] - 1) for each in (before, after))
+        spans = angle - before, after - angle
+        weight = left * spans[1] + right * spans[0]
+        shift = (left * spans[1] ** 2 - right * spans[0] ** 2) / (2 * weight) if weight else 0.0
+        if abs(shift) < _ANGLE_TOLERANCE:
+            break
+        ages[angle + shift] = age_at(angle + shift)
+    return list(ages.values())

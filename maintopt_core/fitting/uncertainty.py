@@ -27,7 +27,7 @@ def _normal_rule(size: int) -> list[tuple[float, float]]:
     return list(zip(scores.round(12).tolist(), (weights / weights.sum()).tolist(), strict=True))
 
 
-class _Solved(NamedTuple):
+class Solved(NamedTuple):
     """A policy and its optimum, on a clock whose every age is to be multiplied by `stretch`."""
 
     policy: Policy
@@ -110,19 +110,23 @@ class Uncertainty:
             total += (is_never(start) - is_never(stop)) * float(special.ndtr((low + high) / 2))
         return total
 
-    def _solve_at(self, first: float, second: float) -> _Solved:
+    def _solve_at(self, first: float, second: float) -> Solved:
         try:
             log_form, log_size = self._region.place(first, second)
             solved_at = self._fit.log_size if self._stretches else log_size
-            return _Solved(*self._optimise(log_form, solved_at), math.exp(log_size - solved_at))
+            return Solved(*self._optimise(log_form, solved_at), math.exp(log_size - solved_at))
         except MaintoptError as error:
             if abs(first) > _FAR_SCORE > abs(second):
                 return self._solve(0.75 * first, second)  # too unlikely to spoil the answer
-            raise NoAnswerError(
-                "The data also allow lifetimes for which this policy has no answer; hold a "
-                f"parameter, or add records. One gave: {error}"[:255]
-            ) from None
+            raise no_answer_for_one(error) from None
 
     def _optimise_at(self, log_form: float, log_size: float) -> tuple[Policy, Optimum]:
         policy = self._policy_for(self._fit.lifetime_at(log_form, log_size))
         return policy, optimise(policy, self._held)
+
+
+def no_answer_for_one(error: MaintoptError) -> NoAnswerError:
+    return NoAnswerError(
+        "The data also allow lifetimes for which this policy has no answer; hold a "
+        f"parameter, or add records. One gave: {error}"[:255]
+    )

@@ -121,6 +121,11 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(spaced.lower()))
 
 
+def plain_words(header: str) -> tuple[str, ...]:
+    """Without what stands in brackets."""
+    return words_of(_BRACKETED.sub(" ", header[:LONGEST_HEADER]))
+
+
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> tuple[Role, bool] | None:
     """The role that a header names, and whether it is sure rather than only likely."""

@@ -33,13 +33,13 @@ _HOLDS = {
 _read_order = choice_reader({order.value: order for order in DateOrder})
 
 
-def _read_name(value: Value, name: str) -> str:
+def read_name(value: Value, name: str) -> str:
     cell = read_cell(value, name)
     return exact_text(cell) if isinstance(cell, float) else str(cell).strip()
 
 
 def _read_names(value: Value, name: str) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, re.split(r"[,|]", _read_name(value, name)))))
+    return tuple(filter(None, map(str.strip, re.split(r"[,|]", read_name(value, name)))))
 
 
 def _read_statuses(value: Value, name: str) -> tuple[str, ...]:
@@ -53,7 +53,7 @@ def _read_date_order(value: Value, name: str) -> DateOrder:
 
 def _read_codes(value: Value, name: str) -> tuple[str, ...]:
     """A code may hold a comma, and a comma may be typed between codes."""
-    codes = _read_name(value, name).split("|")
+    codes = read_name(value, name).split("|")
     pieces = (piece for code in codes if "," in code for piece in code.split(","))
     return tuple(code_key(code) for code in (*codes, *pieces) if code.strip())
 
@@ -73,7 +73,7 @@ LOG_COLUMNS = {
 }
 _LOG_LABELS = (
     *(
-        Label(f"{role}_column", f"In a log, the column with each order's {holds}.", _read_name)
+        Label(f"{role}_column", f"In a log, the column with each order's {holds}.", read_name)
         for role, holds in LOG_COLUMNS.items()
     ),
     _codes("failure", "codes for a replacement at failure"),
@@ -86,12 +86,12 @@ _LOG_LABELS = (
         "merge_days", "Orders up to so many days after a replacement join it.", read_non_negative
     ),
     Label("new_on", "The date when every part in a log was new.", read_cell),
-    Label("part", "The one part of a log to read.", _read_name),
+    Label("part", "The one part of a log to read.", read_name),
     Label("skip_bad_rows", "TRUE: a log's faulty rows are left out, not refused.", read_flag),
 )
 _LIFE_LABELS = (
     *(
-        Label(f"{role}_column", f"The header or number of the column with {holds}.", _read_name)
+        Label(f"{role}_column", f"The header or number of the column with {holds}.", read_name)
         for role, holds in _HOLDS.items()
     ),
     Label("ignore_columns", "Headers or numbers of columns to leave out.", _read_names),
@@ -107,4 +107,4 @@ RECORD_LABELS = (*_LIFE_LABELS, *_LOG_LABELS)
 _SHARED = ("unit_column", "ignore_columns", "date_order", "as_of")
 LOG_LABELS = (*(label for label in _LIFE_LABELS if label.name in _SHARED), *_LOG_LABELS)
 LOG_ONLY = frozenset(label.name for label in _LOG_LABELS)
-RECORDS_ONLY = frozenset(label.name for label in _LIFE_LABELS).difference(_SHARED, {"mode_column"})
+RECORDS_ONLY = frozenset(label.name for label in _LIFE_LABELS).difference(_SHARED)

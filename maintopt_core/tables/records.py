@@ -13,7 +13,7 @@ from maintopt_core.fitting.observations import Observations
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import label_key
-from maintopt_core.tables.columns import Column
+from maintopt_core.tables.columns import Column, mark_of
 from maintopt_core.tables.dates import DateOrder
 from maintopt_core.tables.entries import is_empty
 from maintopt_core.tables.headers import STATUS_ROLES, Role, role_of, unit_of, words_of
@@ -21,6 +21,7 @@ from maintopt_core.tables.layout import Sheet, Wanted, is_numeral
 from maintopt_core.tables.log import Log, read_orders
 from maintopt_core.tables.log_columns import or_a_log
 from maintopt_core.tables.measures import with_numbers
+from maintopt_core.tables.modes import mode_column, names_a_failure, rows_by_mode, wanted_modes
 from maintopt_core.tables.repairs import repair_histories
 from maintopt_core.tables.roles import Roles, assign_roles, find_column
 from maintopt_core.tables.service import read_service, settle_orders, unit_of_dates
@@ -63,6 +64,9 @@ class RecordTable:
     group: Column | None
     log: Log | None = None
     """Where the rows are the lives in a log of work orders."""
+    mode: Column | None = None
+    """Where the options ask for a fit by modes."""
+    has_modes: bool = False
 
     @classmethod
     def read(cls, data: Value, options: Labelled) -> "RecordTable":
@@ -79,7 +83,10 @@ class RecordTable:
             Role.AGE: log.life_column("age", log.lives.age.tolist()),
             Role.STATUS: log.life_column("status", statuses),
         }
-        return cls(roles, log.orders.options, [], group, log)
+        columns, options = log.orders.table.columns, log.orders.options
+        if mode := wanted_modes(columns, options):
+            mode = log.life_column(mode.header, mode.cells[log.life_rows(at_end=True)].tolist())
+        return cls(roles, options, [], group, log, mode, bool(mode_column(columns)))
 
     @classmethod
     def of(cls, table: Table, options: Labelled, group: Column | None = None) -> "RecordTable":
@@ -94,15 +101,17 @@ class RecordTable:
         _refuse_summary(table.columns)
         machine = options.get("unit_column")
         machines = find_column(table.columns, machine, "unit_column") if machine else None
-        faults = with_numbers(table, [each for each in (group, machines) if each])
+        mode = wanted_modes(table.columns, options)
+        faults = with_numbers(table, [each for each in (group, machines, mode) if each])
         grouping = list(faults)[table.columns.index(group)] if group else None
-        roles = assign_roles([each for each in faults if each is not grouping], options)
+        mode = list(faults)[table.columns.index(mode)] if mode else None
+        roles = assign_roles([each for each in faults if each not in (grouping, mode)], options)
         for column, fault in faults.items():
             if fault and (column is grouping or column in roles.values()):
                 raise InputError(fault)
         dated = Role.AGE not in roles
         orders = settle_orders(roles[Role.INSTALLED], roles[Role.REMOVED], options) if dated else []
-        return cls(roles, options, orders, grouping)
+        return cls(roles, options, orders, grouping, None, mode, bool(mode_column(table.columns)))
 
     @property
     def time_unit(self) -> str:
@@ -131,7 +140,13 @@ class RecordTable:
         chosen = self.filled if rows is None else rows
         if not len(chosen):
             raise InputError(_NO_RECORDS)
-        return replace(self, roles={r: c.take(chosen) for r, c in self.roles.items()})._read()
+        roles = {role: column.take(chosen) for role, column in self.roles.items()}
+        return replace(self, roles=roles, mode=self.mode and self.mode.take(chosen))._read()
+
+    def modes(self, rows: Ints) -> dict[str, Ints]:
+        """These rows by their mode, if the options ask for that."""
+        places = rows_by_mode(self.mode.take(rows)) if self.mode else {}
+        return {name: rows[chosen] for name, chosen in places.items()}
 
     def _read(self) -> Observations:
         roles = self.roles
@@ -201,6 +216,10 @@ class RecordTable:
                     "is {}, which another column contradicts; choose one with status_column.",
                 )
             failed = said
+        if failed is None and self.mode:
+            # An empty mode is a suspension, unless suspensions are told in another way.
+            is_marked = self.is_dated or bool((where.whole.others(mark_of) > 0).any())
+            return names_a_failure(self.mode, is_marked) & (marks <= 0)
         if failed is not None:
             where.refuse(
                 np.where(failed, marks > 0, marks < 0),

@@ -1,7 +1,7 @@
 """Simulated records, and a likelihood that shares no code with the product."""
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 from tests.calls import call
 
@@ -47,3 +47,33 @@ def fit(data, family="weibull", options=""):
 
 def fitted(data, options=""):
     return call("FIT_LIFETIME", data, "weibull", options)
+
+
+def records_of(lives, ends=np.inf):
+    """Rows under HEADER, of units that are watched from new until these ages."""
+    upper = np.where(lives <= ends, lives, np.inf)
+    return np.column_stack([np.minimum(lives, ends), upper, 0 * lives, 1 + 0 * lives])
+
+
+def highest(height, start):
+    """The local maximum and its place, by a method that the product does not use."""
+    options = {"xatol": 1e-9, "fatol": 1e-11, "maxfev": 20_000, "adaptive": True}
+    with np.errstate(all="ignore"):
+        found = optimize.minimize(
+            lambda x: -height(x), start, method="Nelder-Mead", options=options
+        )
+    return -found.fun, found.x
+
+
+def mixed_log_likelihood(groups, records):
+    """Of (share, shape, scale, location) groups of Weibull lives."""
+    lower, upper, entry, count = records.T
+
+    def working(ages):
+        return sum(p * np.exp(-((np.maximum(ages - at, 0) / a) ** b)) for p, b, a, at in groups)
+
+    with np.errstate(all="ignore"):
+        lives = [(p, b, a, np.maximum(lower - at, 0) / a) for p, b, a, at in groups]
+        density = sum(p * b / a * x ** (b - 1) * np.exp(-(x**b)) for p, b, a, x in lives)
+        chances = np.where(lower == upper, density, working(lower) - working(upper))
+        return np.nan_to_num(count @ np.log(chances / working(entry)), nan=-np.inf)

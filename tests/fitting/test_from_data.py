@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from maintopt_core.fitting.estimation import fit_family
+from maintopt_core.fitting.observations import Observations
+from maintopt_core.fitting.region import Region
+from maintopt_core.fitting.small_samples import Correction
+from maintopt_core.lifetimes.families import Lognormal, Weibull
 from maintopt_core.policies.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from tests.calls import call, refusal
 from tests.fitting.samples import FAMILIES, fit
@@ -24,7 +29,7 @@ def decide(ages, inputs=COSTS, policy="age"):
 def grid_of(ages, reach):
     """Weibull parameters around the fit, with their deviance and their optimum."""
     result = fit(list(ages))
-    steps = np.exp(np.linspace(-reach, reach, 301))
+    steps = np.exp(np.linspace(-reach, reach, 201))
     shape, scale = np.meshgrid(result["shape"] * steps, result["scale"] * steps)
     heights = sum(
         np.log(shape / age) + shape * np.log(age / scale) - (age / scale) ** shape for age in ages
@@ -42,14 +47,41 @@ def test_the_decision_is_opt_policy_on_the_fit():
     assert call("OPT_FROM_DATA", "age", ages, COSTS, "shape_low") == fit(ages)["shape_low"]
 
 
-def test_the_interval_spans_the_optima_within_the_likelihood_contour():
-    ages = lives(2.5, 30)
-    _, _, deviance, best, _ = grid_of(ages, 0.35)
+def test_with_many_failures_the_interval_spans_the_optima_within_the_likelihood_contour():
+    ages = lives(2.5, 300)
+    _, _, deviance, best, _ = grid_of(ages, 0.11)
     inside = best[deviance <= stats.chi2.ppf(0.95, 1)]
     result = decide(ages)
     assert [result["age_low"], result["age_high"]] == pytest.approx(
-        [inside.min(), inside.max()], rel=2e-3
+        [inside.min(), inside.max()], rel=3e-3
     )
+
+
+@pytest.mark.parametrize("size", [2, 3, 8])
+def test_the_corrected_scores_give_the_exact_interval_of_a_normal_sd(size):
+    ages = lives(3, size)
+    found = fit_family(Observations.of(ages, ages), Lognormal)
+    for score in (-1.96, 1.96):
+        root = float(Correction.of(found).form_root(score))
+        exact = np.log(ages).std() * np.sqrt(size / stats.chi2.ppf(stats.norm.cdf(score), size - 1))
+        reached = Region(found).lifetime(-root, 0.0).sigma
+        assert reached == pytest.approx(min(exact, 50), rel=1e-7)
+
+
+def test_the_interval_keeps_its_promise_with_three_failures():
+    """Uncorrected, it covers 88% of such samples."""
+    rng, truth = np.random.default_rng(5), solve_weibull_age(4, 1000, 1, 10).age[0]
+    covered = []
+    for ages in 1000 * rng.weibull(4, (250, 3)):
+        region = Region(fit_family(Observations.of(ages, ages), Weibull))
+
+        def age_at(first, second, region=region):
+            life = region.lifetime(first, second)
+            return solve_weibull_age(life.shape, life.scale, 1, 10).age[0]
+
+        side = 1 if truth > age_at(0, 0) else -1
+        covered.append(side * (region.extreme(age_at, side, 0.95) - truth) >= 0)
+    assert 0.92 < np.mean(covered) < 0.98
 
 
 def test_regret_is_near_the_mean_under_a_flat_prior():

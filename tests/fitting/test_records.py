@@ -9,7 +9,6 @@ from maintopt_core.cells.labelled import NO_LABELS
 from maintopt_core.cells.values import CellError
 from maintopt_core.formulas import evaluate
 from maintopt_core.formulas.fitting.groups import fit_table
-from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.tables.headers import Role
 from maintopt_core.tables.layout import Sheet
 from maintopt_core.tables.records import cut_records
@@ -247,7 +246,7 @@ def test_repair_histories_that_cannot_be_read(data, words):
 
 
 def fit_by_group(data, header):
-    fits = fit_table(cut_records(Sheet.of(data), NO_LABELS), Weibull, NO_LABELS, [header])
+    fits = fit_table(cut_records(Sheet.of(data), NO_LABELS), "weibull", NO_LABELS, [header])
     return {fit.name: fit.lifetime or fit.reason for fit in fits.by_type.values()}
 
 

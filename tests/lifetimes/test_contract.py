@@ -47,6 +47,8 @@ TEXTS = [
     "standby(loglogistic(1.5, 3), normal(100, 1), gompertz(0.01, 12))",
     "standby(table(5: 0.8, 9: 0), n=3, switch_reliability=0.5)",
     "k_out_of_n(standby(exponential(7), n=2), k=2, n=3)",
+    "mixture(weibull(0.6, 20), weibull(4, 1000), 0.1, 0.9)",
+    "mixture(weibull(30, 5), table(5: 0.8, 9: 0), loglogistic(3, 50, location=2), 0.001, 0.5)",
 ]
 LIVES = {text: parse_lifetime(text) for text in TEXTS} | {
     "scipy invgauss": ScipyLifetime(stats.invgauss(0.5, scale=40)),

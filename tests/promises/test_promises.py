@@ -14,6 +14,8 @@ from tests.promises.surface import surface
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "released.json").read_text("utf-8"))
 LIFETIMES = json.loads((HERE / "lifetimes.json").read_text("utf-8"))
+# Saved results that were wrong. This age_low, from five failures, came from too narrow an interval.
+CORRECTED = {("Functions", "B13"): pytest.approx(176.871, rel=1e-5)}
 
 
 def test_released_names_remain_and_new_ones_are_recorded():
@@ -49,7 +51,11 @@ def test_saved_workbook(press):
     openpyxl.load_workbook(io.BytesIO(saved)).save(bare)  # this drops the stored values
     result = press(bare.getvalue())
     assert not result.problems
-    assert values(result.data) == {
-        place: pytest.approx(value, rel=1e-7) if isinstance(value, int | float) else value
-        for place, value in values(saved).items()
-    }
+    assert (
+        values(result.data)
+        == {
+            place: pytest.approx(value, rel=1e-7) if isinstance(value, int | float) else value
+            for place, value in values(saved).items()
+        }
+        | CORRECTED
+    )

@@ -41,7 +41,7 @@ def test_a_few_records_give_the_age_its_interval_and_their_own_points():
     plan = with_records(FEW)
     best = dict(call("OPT_FROM_DATA", "age", FEW, COSTS))
     assert plan.tile("Replace at") == pytest.approx(best["age"])
-    assert f"(95% interval {best['age_low']:.0f} to {best['age_high']:.0f})" in plan.sentence
+    assert f"(95% interval {best['age_low']:.0f} to {best['age_high']})" in plan.sentence
     assert "rough" in plan.reason
     # The estimate falls to 0.8, 0.6, 0.3 and 0, and each point lies halfway down its step.
     assert np.array(plotted(plan)) == pytest.approx(

@@ -56,7 +56,7 @@ def fit_workbook(
     settings = with_codes(read_plan_options(to_value(options), "options"), codes or {})
     table = cut_records(sheet_of(rows, name, first_row), settings)
     _tell(progress, "Fitting", 0.3)
-    fits = fit_each_kind(table, settings.get("family", Weibull), settings)
+    fits = fit_each_kind(table, settings.get("family", Weibull.name), settings)
     unfitted = [fit for fit in fits.by_type.values() if not fit.lifetime]
     if len(unfitted) == len(fits.by_type):
         raise InputError(unfitted[0].reason)

@@ -11,8 +11,8 @@ import typer
 
 from maintopt_addin.cli import console
 from maintopt_addin.cli.console import ExitStatus, fail, failing_plainly
-from maintopt_core.formulas.fitting.fits import BEST, read_family, read_fit_options
-from maintopt_core.lifetimes.families import FAMILIES
+from maintopt_core.fitting.recipe import FIT_FAMILIES
+from maintopt_core.formulas.fitting.fits import read_family, read_fit_options
 from maintopt_core.outcomes import quoted
 from maintopt_core.spelling import counted
 from maintopt_core.tables.numbers import DecimalMark
@@ -23,7 +23,7 @@ Family = Annotated[
     str | None,
     typer.Option(
         metavar="F",
-        help=f"The family to fit: {', '.join(FAMILIES)}, or {BEST}. Left out: weibull.",
+        help=f"The family to fit: {', '.join(FIT_FAMILIES)}. Left out: weibull.",
     ),
 ]
 FitOptions = Annotated[

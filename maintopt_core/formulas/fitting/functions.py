@@ -8,7 +8,7 @@ from maintopt_core.cells.reports import Outputs, Report
 from maintopt_core.cells.values import Value
 from maintopt_core.fitting.kaplan_meier import survival_curve
 from maintopt_core.formulas.fitting.fits import (
-    FIT_OUTPUTS,
+    OnlyABoundError,
     fit_records,
     read_family,
     read_fit_options,
@@ -18,9 +18,9 @@ from maintopt_core.formulas.fitting.from_data import (
     decide_from_data,
     read_data_inputs,
 )
+from maintopt_core.formulas.fitting.reports import FIT_OUTPUTS
 from maintopt_core.formulas.policies.inputs import read_policy
 from maintopt_core.lifetimes.families import FAMILIES, Weibull
-from maintopt_core.lifetimes.family import Family
 from maintopt_core.policies.contract import Policy
 from maintopt_core.tables.options import RECORD_LABELS
 from maintopt_core.tables.records import RecordTable
@@ -46,20 +46,27 @@ Data = Annotated[
 def fit_lifetime(
     data: Data,
     family: Annotated[
-        type[Family] | None,
-        Argument(f"{', '.join(FAMILIES)}, or best (lowest AICc). Default weibull.", read_family),
-    ] = Weibull,
+        str,
+        Argument(
+            f"{', '.join(FAMILIES)}, best (the lowest AICc of those), weibull3 (with a fitted "
+            "location) or mixture (two Weibulls). Default weibull.",
+            read_family,
+        ),
+    ] = Weibull.name,
     options: Annotated[
         Labelled,
         Argument(
-            "A parameter to hold (shape=2), confidence, repairable, as_of, date_order, "
-            "failed_value, or which column is which (age_column=2).",
+            "A parameter to hold (shape=2), method (mle, rrx, rry), modes, confidence, repairable, "
+            "as_of, failed_value, or which column is which (age_column=2).",
             read_fit_options,
         ),
     ] = NO_LABELS,
 ) -> Report:
-    """The lifetime that best explains failure records, by maximum likelihood."""
-    return fit_records(data, family, options).report
+    """The lifetime that best explains failure records, by maximum likelihood or rank regression."""
+    try:
+        return fit_records(data, family, options).report
+    except OnlyABoundError as error:
+        return error.report
 
 
 @worksheet_function(GROUP, '=RELIABILITY(260, KAPLAN_MEIER({150;260;410;"530+"}))', 0.5)
@@ -83,7 +90,7 @@ def kaplan_meier(
     GROUP,
     '=OPT_FROM_DATA("age", {210;340;395;480;620;"500+"}, '
     '"preventive_cost=1; failure_cost=5", "age_low")',
-    179.0,
+    176.9,
     DATA_OUTPUTS,
 )
 def opt_from_data(

@@ -10,8 +10,9 @@ import numpy as np
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.reports import CellWriter, Report, attempt
 from maintopt_core.cells.values import Grid, as_grid, to_value
-from maintopt_core.formulas.fitting.fits import PARAMETERS, Fitted, fit_chosen
-from maintopt_core.lifetimes.family import Family
+from maintopt_core.formulas.fitting.fits import Fitted, OnlyABoundError, fit_chosen
+from maintopt_core.formulas.fitting.reports import ENDS, parameters_among, with_end
+from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.numerics.arrays import Ints
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import NEVER, amount, counted, label_key
@@ -31,17 +32,17 @@ class TypeFit:
     reason: str
     rows: Ints = field(default_factory=lambda: np.empty(0, int))
     """Its records, or its lives in a log."""
-    family: type[Family] | None = None
+    family: str = Weibull.name
 
     @property
     def report(self) -> Report:
-        if isinstance(self.result, Fitted):
+        if isinstance(self.result, Fitted | OnlyABoundError):
             return self.result.report
         return Report(self.result.status, self.reason, {})
 
     def output(self, label: str) -> float | str | None:
         """None where there is no such output."""
-        if label not in self.report.rows:
+        if label not in (*self.report.rows, "lifetime"):
             return None
         with np.errstate(all="ignore"):
             value = CellWriter().value(self.report.output(label))
@@ -53,13 +54,25 @@ class TypeFit:
         return str(self.output("lifetime") or "")
 
     @property
+    def estimates(self) -> dict[str, list[float | str | None]]:
+        """Each parameter's value and bounds. That of a mode has the mode's name in front."""
+        found = {}
+        for name in parameters_among(self.report.rows):
+            own, _, number = name.rpartition("_")
+            mode = self.output(f"mode_{number}")
+            found[f"{mode}: {own}" if mode else name] = [
+                self.output(with_end(name, e)) for e in ENDS
+            ]
+        return found
+
+    @property
     def ranking(self) -> Grid:
         with np.errstate(all="ignore"):
             return as_grid(to_value(self.report.output("ranking")))
 
     @property
     def described(self) -> str:
-        values = {name: self.output(name) for name in (*PARAMETERS, "location")}
+        values = {name: self.output(name) for name in parameters_among(self.report.rows)}
         parts = [f"{name} {amount(v)}" for name, v in values.items() if isinstance(v, float)]
         return f"{self.output('family')}: {', '.join(parts)}" if parts else self.reason
 
@@ -86,9 +99,12 @@ class Fits:
         fits = list(self.by_type.values())
         columns: dict[str, Cells] = {"type": [fit.name for fit in fits]}
         columns["family"] = [str(fit.output("family") or "") for fit in fits]
-        bounded = (f"{name}{end}" for name in PARAMETERS for end in ("", "_low", "_high"))
-        labels = ("failures", "suspensions", *bounded, "location", "log_likelihood", "aicc")
-        for label in dict.fromkeys(labels):
+        labels = dict.fromkeys(label for fit in fits for label in fit.report.rows)
+        names = parameters_among(labels)
+        bounded = (with_end(name, end) for name in names for end in ENDS)
+        modes = [label for label in labels if label.startswith("mode_")]
+        columns |= {label: [str(fit.output(label) or "") for fit in fits] for label in modes}
+        for label in ("failures", "suspensions", *bounded, "r_squared", "log_likelihood", "aicc"):
             values = [fit.output(label) for fit in fits]
             if any(value is not None for value in values):
                 columns[label] = np.array([math.inf if v == NEVER else v for v in values], float)
@@ -107,9 +123,7 @@ def type_column(table: Table, headers: Sequence[str] = TYPE_HEADERS) -> Column |
     return next(filter(None, (columns.get(label_key(folded(each))) for each in headers)), None)
 
 
-def fit_table(
-    table: Table, family: type[Family] | None, options: Labelled, by: Sequence[str] = ()
-) -> Fits:
+def fit_table(table: Table, family: str, options: Labelled, by: Sequence[str] = ()) -> Fits:
     """One fit for each value of the first column in `by`, or else one under the empty name.
 
     It raises where the table as a whole cannot be read; a type that cannot be fitted has a reason.
@@ -123,7 +137,7 @@ def fit_table(
     return fits
 
 
-def fit_each_kind(table: Table, family: type[Family] | None, options: Labelled) -> Fits:
+def fit_each_kind(table: Table, family: str, options: Labelled) -> Fits:
     """One fit for each part of a log or each type in records, if the table has such."""
     if orders := read_orders(table, options):
         with table.naming_errors():
@@ -142,7 +156,7 @@ def read_groups(table: Table, options: Labelled, by: Sequence[str]) -> RecordTab
         return RecordTable.of(table, options, types)
 
 
-def fit_groups(records: RecordTable, table: Table, family: type[Family] | None) -> Fits:
+def fit_groups(records: RecordTable, table: Table, family: str) -> Fits:
     """`table` is where the records come from."""
     filled, notes = records.filled, [*table.notes, *(records.log.notes if records.log else ())]
     groups = {"": filled}

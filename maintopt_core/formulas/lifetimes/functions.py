@@ -6,6 +6,7 @@ from typing import Annotated
 
 from maintopt_core.cells.declaration import Argument, worksheet_function
 from maintopt_core.cells.readers import (
+    list_reader,
     read_non_negative,
     read_positive,
     read_share,
@@ -20,7 +21,9 @@ from maintopt_core.formulas.lifetimes.readers import (
     is_lifetime_table,
     read_ccf_form,
     read_lifetime,
+    read_lifetimes,
 )
+from maintopt_core.lifetimes import mixture as mixtures
 from maintopt_core.lifetimes import systems
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import Delayed
@@ -97,6 +100,26 @@ def k_out_of_n(
 ) -> str:
     """Lifetime text of a system that works while k of its n units do. Systems nest."""
     return systems.k_out_of_n(lifetimes, k, n, ccf_beta, ccf_form).text
+
+
+@worksheet_function(
+    GROUP, '=MTBF(MIXTURE({"exponential(100)";"exponential(1000)"}, {0.2;0.8}))', 820
+)
+def mixture(
+    lifetimes: Annotated[
+        list[Lifetime],
+        Argument("A range with the lifetime of each group of units.", read_lifetimes),
+    ],
+    shares: Annotated[
+        list[float],
+        Argument(
+            "Each group's share of new units. They add up to 1; the last may be left out.",
+            list_reader(read_share),
+        ),
+    ],
+) -> str:
+    """Lifetime text of a mixed population, such as a weak batch among sound units."""
+    return mixtures.mixture(lifetimes, shares).text
 
 
 @worksheet_function(GROUP, '=RELIABILITY(500, "weibull(2.5, 1000)")', 0.837967)

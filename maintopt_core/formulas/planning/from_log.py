@@ -176,7 +176,11 @@ def backtests(fits: Fits, options: Labelled) -> Backtests:
         if data.failures < options.get("min_failures", MIN_FAILURES):
             continue
         with np.errstate(all="ignore"):
-            early = attempt(fit_rows, fits.records, data, fit.family)
+            by_mode = (
+                (name, log.lives.take(own)) for name, own in fits.records.modes(fit.rows).items()
+            )
+            modes = {name: known_at(own, cut, log.ages_on(cut, own)) for name, own in by_mode}
+            early = attempt(fit_rows, fits.records, data, fit.family, modes)
             if isinstance(early, Fitted):
                 hazard, later = early.fit.lifetime.cumulative_hazard, lives.end > cut
                 expected = float((hazard(lives.age[later]) - hazard(ages[later])).sum())

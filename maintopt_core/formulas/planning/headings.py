@@ -7,6 +7,7 @@ from itertools import islice
 
 from maintopt_core.cells.reports import attempt
 from maintopt_core.cells.values import CellError
+from maintopt_core.fitting.recipe import FIT_FAMILIES
 from maintopt_core.formulas.fitting.groups import TYPE_HEADERS
 from maintopt_core.formulas.planning.asset import MAX_ITEM_NUMBER, Key
 from maintopt_core.formulas.planning.labels import (
@@ -16,7 +17,6 @@ from maintopt_core.formulas.planning.labels import (
     find_label,
     spelt,
 )
-from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
 from maintopt_core.spelling import label_key
 from maintopt_core.tables.columns import Column
@@ -50,7 +50,6 @@ _SYNONYMS = {
     for synonym in synonyms.split()
 } | {label_key(f"{label}s"): label for label in LABELS if label.endswith(("_cost", "time"))}
 _FAILURE_FREE = ("location", "threshold", "gamma", "γ")
-_FAMILIES = (*FAMILIES, "best")
 _SLIP, _RESEMBLANCE = 0.88, 0.78  # how alike two names are, from 0 to 1
 _SHORTEST_SLIP = 4
 _SAMPLE = 200
@@ -178,7 +177,7 @@ def _checked(heading: Heading, labels: Collection[str], choices: Choices) -> Hea
         doubt = f"a Weibull {label}, as its partner is missing"
     elif label == "age" and heading.rank > 1 and not _suits(label, sample):
         doubt = "the age of planned action"
-    elif label == "family" and not any(get_close_matches(s.lower(), _FAMILIES) for s in sample):
+    elif label == "family" and not any(get_close_matches(s.lower(), FIT_FAMILIES) for s in sample):
         doubt = "the family of a lifetime"
     elif label == "options" and not _any_holds(heading.column, "="):
         doubt = "options like a=1; b=2"

@@ -158,7 +158,7 @@ def _with_log(register: Register, log: Log, kinds: Sequence[str], positions: Int
 def _fits(register: Register, records: RecordTable, table: Table) -> Fits:
     """Each type in the family of the whole plan, or in those that its rows name."""
     fits_of = cache(lambda family: fit_groups(records, table, family))
-    fits: Fits = fits_of(records.options.get("family", Weibull))
+    fits: Fits = fits_of(records.options.get("family", Weibull.name))
     by_type = dict(fits.by_type)
     wanted = {(folded(name), family) for name, family in set(register.wanted_fits)}
     for name, family in wanted:

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt_core.formulas.fitting.fits import FEW_FAILURES, Fitted
+from maintopt_core.formulas.fitting.fits import Fitted
+from maintopt_core.formulas.fitting.wording import FEW_FAILURES
 from maintopt_core.formulas.planning.answers import BASELINE, Answers
 from maintopt_core.formulas.planning.earlier import CLASH_PREFIX
 from maintopt_core.formulas.planning.from_log import Backtests

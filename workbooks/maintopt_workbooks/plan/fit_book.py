@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt_core.cells.reports import attempt
 from maintopt_core.fitting.kaplan_meier import survival_curve
-from maintopt_core.formulas.fitting.fits import PARAMETERS, Fitted
+from maintopt_core.formulas.fitting.fits import Fitted
 from maintopt_core.formulas.fitting.groups import Fits, TypeFit
 from maintopt_core.numerics.arrays import thinned
 from maintopt_core.outcomes import MaintoptError
@@ -55,11 +55,7 @@ def write_fit_book(fits: Fits, file: BinaryIO) -> None:
 
 def _parameters(panel: Panel, fit: TypeFit, confidence: float) -> None:
     headers = ("Estimate", f"Low, at {100 * confidence:g}%", "High")
-    rows = [
-        [name, *(fit.output(name + end) for end in ("", "_low", "_high"))]
-        for name in PARAMETERS
-        if fit.output(name) is not None
-    ]
+    rows = [[name, *values] for name, values in fit.estimates.items()]
     panel.table([Column("Parameter", style.GENERAL, style.LABEL), *map(Column, headers)], rows)
     panel.note("The lifetime text, for any maintopt function:")
     panel.text(fit.lifetime, replace(style.TEXT, bold=True))

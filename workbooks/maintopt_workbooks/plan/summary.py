@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from maintopt_core.formulas.fitting.fits import FEW_FAILURES
+from maintopt_core.formulas.fitting.wording import FEW_FAILURES
 from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Plan
 from maintopt_core.outcomes import Status
 from maintopt_core.planning.totals import FleetCosts

@@ -8,9 +8,9 @@ import typer
 
 from maintopt_addin.cli import table_options as shared
 from maintopt_addin.cli.console import ExitStatus, say, say_table
+from maintopt_core.fitting.recipe import BEST
 from maintopt_core.formulas.fitting.fits import (
     DEFAULT_CONFIDENCE,
-    PARAMETERS,
     read_family,
     read_fit_options,
 )
@@ -62,13 +62,15 @@ def command(
             shared.warn(f"{fit.name}: {fit.reason}" if by else fit.reason)
         elif not as_json:
             confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
-            _describe(fit, confidence, with_ranking=chosen is None)
+            _describe(fit, confidence, with_ranking=chosen == BEST and not settings.get("modes"))
     if fits.problems or not all(fit.lifetime for fit in each_fit):
         raise typer.Exit(ExitStatus.PROBLEMS)
 
 
 def _outputs(fit: TypeFit) -> dict[str, object]:
-    outputs = {label: fit.output(label) for label in fit.report.rows}
+    outputs = {
+        label: fit.output(label) for label in (*fit.report.rows, *["lifetime"] * bool(fit.lifetime))
+    }
     reason = shared.for_a_command(fit.reason)
     counts = {label: int(outputs[label] or 0) for label in _COUNTS if label in outputs}
     return {"status": str(fit.report.status), "reason": reason, **outputs, **counts}
@@ -79,9 +81,9 @@ def _describe(fit: TypeFit, confidence: float, with_ranking: bool) -> None:
     say(f"Lifetime: {fit.lifetime}")
     say()
     rows = [["", "estimate", f"{100 * confidence:g}% low", "high"]]
-    for name in (*PARAMETERS, "log_likelihood", "aicc"):
-        if fit.output(name) is not None:
-            rows.append([name, *(_shown(fit.output(name + end)) for end in ("", "_low", "_high"))])
+    figures = {name: [fit.output(name), "", ""] for name in ("r_squared", "log_likelihood", "aicc")}
+    shown = (fit.estimates | figures).items()
+    rows += [[name, *map(_shown, values)] for name, values in shown if values[0] is not None]
     say_table(rows)
     say()
     if with_ranking:

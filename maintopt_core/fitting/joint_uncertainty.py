@@ -1,0 +1,96 @@
+"""Carries the uncertainty of a fit with more than two parameters through to the decision."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from maintopt_core.fitting.surface import Aim, Surface
+from maintopt_core.fitting.uncertainty import Solved, no_answer_for_one
+from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.numerics.arrays import Floats
+from maintopt_core.outcomes import MaintoptError, NoAnswerError
+from maintopt_core.policies.contract import Policy
+from maintopt_core.policies.optimiser import Held, optimise
+
+_ROUNDS, _SETTLED = 3, 0.003
+_STEP = 0.02  # of a standard error: well above the optimiser's own tolerance
+
+
+class JointUncertainty:
+    """Optimising is slow beside the likelihood, so the search follows the age's tangent plane."""
+
+    def __init__(
+        self, surface: Surface, policy_for: Callable[[Lifetime], Policy], held_second: float | None
+    ) -> None:
+        @cache
+        def solve(*place: float) -> Solved:
+            try:
+                policy = policy_for(surface.lifetime_at(np.array(place)))
+                return Solved(policy, optimise(policy, Held(second=held_second)), 1.0)
+            except MaintoptError as error:
+                raise no_answer_for_one(error) from None
+
+        self._surface, self._solve = surface, solve
+
+    def age_bound(self, side: int, confidence: float) -> float:
+        """The earliest (side -1) or latest (1) optimal age found within the likelihood contour."""
+        surface, radius = self._surface, float(special.ndtri((1 + confidence) / 2))
+
+        def aim(place: Floats) -> float:
+            return side * float(np.log(self._solve(*place.tolist()).best.age))
+
+        indices = range(len(surface.peak))
+        edges = (surface.edge(at, end, confidence) for at in indices for end in (-1, 1))
+        best = max([surface.peak, *edges], key=aim)
+        for _ in range(_ROUNDS):
+            if not math.isfinite(before := aim(best)):
+                break
+            tried = [best]
+            for tangent in self._tangents(aim, best):
+                tried.append(ahead := surface.highest(tangent, confidence))
+                promised, gained = tangent(ahead) - tangent(best), aim(ahead) - before
+                if _SETTLED < promised > 2 * gained:  # past the top of the parabola through both
+                    between = best + (ahead - best) * max(promised / (promised - gained) / 2, 0.1)
+                    tried.append(surface.towards((between - surface.peak) / radius, radius))
+            best = max(tried, key=aim)
+            if aim(best) - before < _SETTLED:
+                break
+        return self._solve(*best.tolist()).best.age
+
+    def _tangents(self, aim: Aim, place: Floats) -> tuple[Aim, Aim]:
+        """Linear in the parameters, and in the log hazards at a few ages, which bend less."""
+        surface = self._surface
+        ages = surface.lifetime_at(place).quantile(np.linspace(0.05, 0.9, 3 * len(place)))
+
+        def levels(at: Floats) -> Floats:
+            return np.log(np.clip(surface.lifetime_at(at).cumulative_hazard(ages), 1e-9, 1e9))
+
+        slope = np.nan_to_num(surface.slope_of(aim, place, _STEP), posinf=1e3, neginf=-1e3)
+        weights = np.linalg.lstsq(surface.slope_of(levels, place, _STEP), slope)[0]
+        return (lambda at: float(slope @ at)), (lambda at: float(weights @ levels(at)))
+
+    def probability_never(self) -> float:
+        raise NoAnswerError(
+            "probability_never is given for fits of up to two parameters; here, age_high is never "
+            "if running to failure cannot be ruled out."
+        )
+
+    def expected_regret(self, age: float, second: float) -> float:
+        """By the three-point Gauss-Hermite rule along each axis, whose effects are added."""
+        surface = self._surface
+        ends = (
+            surface.towards(side * axis, math.sqrt(3))
+            for axis in surface.axes.T
+            for side in (-1, 1)
+        )
+        middle, *others = (
+            self._solve(*at.tolist()).regret(age, second) for at in (surface.peak, *ends)
+        )
+        return (
+            middle
+            if middle == math.inf
+            else max(middle + sum(each - middle for each in others) / 6, 0.0)
+        )

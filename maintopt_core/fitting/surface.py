@@ -1,0 +1,143 @@
+"""A likelihood over any number of parameters, and the extremes within one of its contours."""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy import special
+
+from maintopt_core.fitting.search import Peak, find_fall
+from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.numerics.arrays import Floats
+
+Aim = Callable[[Floats], float]
+
+_SLACK = 1e-6  # of the log-likelihood, by which a point may lie outside a contour
+_WIDEST = 3.0  # standard error, where the peak is flat in some direction
+_RESTARTS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Places are arrays of parameters, each on a scale, such as its log, that has no unit."""
+
+    peak: Floats
+    limits: Floats
+    """A row of lower limits and a row of upper ones."""
+    height_at: Aim
+    lifetime_at: Callable[[Floats], Lifetime]
+    _edges: dict[tuple[int, int, float], Floats] = field(default_factory=dict)
+
+    @classmethod
+    def joined(
+        cls, parts: Sequence["Surface"], join: Callable[[list[Lifetime]], Lifetime]
+    ) -> "Surface":
+        """Of models that share no parameter, and whose likelihoods multiply."""
+        cuts = np.cumsum([len(part.peak) for part in parts])[:-1]
+
+        def split(place: Floats) -> list[tuple[Surface, Floats]]:
+            return list(zip(parts, np.split(place, cuts), strict=True))
+
+        return cls(
+            np.concatenate([part.peak for part in parts]),
+            np.concatenate([part.limits for part in parts], axis=1),
+            lambda place: sum(part.height_at(own) for part, own in split(place)),
+            lambda place: join([part.lifetime_at(own) for part, own in split(place)]),
+        )
+
+    @cached_property
+    def height(self) -> float:
+        return self.height_at(self.peak)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Columns that are each one standard error long, and uncorrelated."""
+        size = len(self.peak)
+        steps = np.eye(size) * 1e-4
+        bends = np.zeros((size, size))
+        middle = np.clip(self.peak, self.limits[0] + 2e-4, self.limits[1] - 2e-4)
+        for i, j in combinations_with_replacement(range(size), 2):
+            corners = (
+                (a * b, middle + a * steps[i] + b * steps[j]) for a in (-1, 1) for b in (-1, 1)
+            )
+            bends[i, j] = bends[j, i] = -sum(s * self.height_at(at) for s, at in corners) / 4e-8
+        values, vectors = np.linalg.eigh(bends)
+        return np.asarray(vectors / np.sqrt(np.maximum(values, _WIDEST**-2)))
+
+    def within(self, place: Floats) -> Floats:
+        return np.asarray(np.clip(place, *self.limits))
+
+    def towards(self, step: Floats, radius: float) -> Floats:
+        """Where the root of the deviance is `radius`, going from the peak by such steps."""
+        reach = find_fall(
+            lambda steps: self.height_at(self.within(self.peak + steps * step)),
+            Peak(0.0, self.height),
+            radius * radius / 2,
+            radius,
+            (0.0, 1e3),
+        )
+        return self.within(self.peak + reach * step)
+
+    def slope_of(
+        self, aim: Callable[[Floats], float | Floats], place: Floats, step: float = 1e-5
+    ) -> Floats:
+        """The rise of `aim` for a unit rise in each parameter."""
+        here, steps = aim(place), step * self._errors
+        steps = np.where(place + steps > self.limits[1], -steps, steps)
+        return np.array([(aim(place + each) - here) / each.sum() for each in np.diag(steps)])
+
+    def edge(self, index: int, side: int, confidence: float) -> Floats:
+        """The place within the contour at which one parameter is least (side -1) or greatest."""
+        key = index, side, confidence
+        if key not in self._edges:
+            self._edges[key] = self.highest(lambda place: side * float(place[index]), confidence)
+        return self._edges[key]
+
+    def highest(self, aim: Aim, confidence: float) -> Floats:
+        """The place within the contour around the peak at which a smooth `aim` is greatest."""
+        radius = float(special.ndtri((1 + confidence) / 2))
+        scores = self.slope_of(aim, self.peak) @ self.axes if len(self.peak) else self.peak
+        gain = float(np.linalg.norm(scores))
+        if not 0 < gain < math.inf:
+            return self.peak
+        best = self.towards(self.axes @ scores / gain, radius)
+        for _ in range(_RESTARTS):
+            best, is_settled = self._climb(lambda place: aim(place) / gain, best, radius)
+            if is_settled:
+                break
+        return best
+
+    def _climb(self, aim: Aim, start: Floats, radius: float) -> tuple[Floats, bool]:
+        """The best place that the search meets inside the contour, and whether it ended there."""
+        from scipy.optimize import minimize
+
+        floor, errors = self.height - radius * radius / 2, self._errors
+        found = [start]
+
+        def room(scaled: Floats) -> float:
+            place = self.within(start + scaled * errors)
+            spare = self.height_at(place) - floor
+            if spare > -_SLACK:
+                found.append(place)
+            return spare if spare > 0 else -math.log1p(-spare)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # of steps clipped to the limits
+            result = minimize(  # type: ignore[call-overload]
+                lambda scaled: -aim(self.within(start + scaled * errors)),
+                np.zeros_like(start),
+                method="SLSQP",
+                bounds=((self.limits - start) / errors).T.tolist(),
+                constraints=[{"type": "ineq", "fun": room}],
+                options={"ftol": 1e-8, "eps": 1e-6, "maxiter": 60},
+            )
+        best = max([start, *found[-3 * len(start) - 3 :]], key=aim)
+        return best, bool(result.success) or best is start
+
+    @cached_property
+    def _errors(self) -> Floats:
+        return np.asarray(np.linalg.norm(self.axes, axis=1))
