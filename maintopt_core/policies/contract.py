@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Set
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -198,6 +199,20 @@ class Policy(ABC):
         """The policy whose cost rate is this one's objective."""
         return self
 
+    @property
+    def yardstick(self) -> "Policy | None":
+        """Optional: a quick policy with one decision, whose best is no dearer than this one's.
+
+        With no planned age the two must cost the same at best. Where the yardstick plans nothing,
+        this policy is then not searched.
+        """
+        return None
+
+    @property
+    def extremes(self) -> list[float]:
+        """The least and the greatest value of the second decision."""
+        return [float(self.second is Second.MAX_FAILURES), math.inf] if self.second else [0.0]
+
     def why_never(self) -> str | None:
         """One sentence on why never acting is best, if there is more to say than that it is."""
         return None
@@ -228,6 +243,7 @@ _HAZARD_LADDER = np.array(
 )
 
 
+@lru_cache(maxsize=64)
 def resolving_ages(life: Lifetime) -> Floats:
     """Ages from where one unit in a million has failed to where all have."""
     return life.age_at_hazard(_HAZARD_LADDER)

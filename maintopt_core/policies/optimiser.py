@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintopt_core.outcomes import InputError, NoAnswerError, Status
+from maintopt_core.outcomes import NEGLIGIBLE_SAVING, InputError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.search.landscape import (
     TIE,
@@ -18,8 +18,6 @@ from maintopt_core.policies.search.max_failures import best_count
 from maintopt_core.policies.search.slopes import sharpened
 from maintopt_core.policies.search.switch_age import best_pair, best_switch_age
 from maintopt_core.policies.wording import explain
-
-_LOWEST = {None: 0.0, Second.SWITCH_AGE: 0.0, Second.MAX_FAILURES: 1.0}
 
 
 @dataclass(frozen=True)
@@ -83,8 +81,7 @@ def run_to_failure_rate(policy: Policy, held: Held, optimum: Optimum) -> float:
 
     An extreme that is free gives no measure of a plan that is not, so the other one then serves.
     """
-    extremes = [_LOWEST[policy.second], math.inf] if policy.second else [0.0]
-    rates = policy.cost_rate(math.inf, extremes if held.second is None else [held.second])
+    rates = policy.cost_rate(math.inf, policy.extremes if held.second is None else [held.second])
     telling = rates[(rates > 0) & (rates < math.inf)]
     return float(telling.min() if optimum.cost_rate and telling.size else np.fmin.reduce(rates))
 
@@ -113,6 +110,9 @@ def _check(policy: Policy, held: Held) -> None:
 
 def _search(landscape: Landscape, held: Held) -> Point:
     policy = landscape.policy
+    is_free = held.age is None and (held.second is None or policy.second is None)
+    if is_free and policy.age_limit == math.inf and _plans_nothing(policy.yardstick):
+        return simplest_best(landscape.points(math.inf, policy.extremes))
     if held.second is None:
         if policy.second is Second.MAX_FAILURES:
             return best_count(landscape, held.age)
@@ -124,6 +124,16 @@ def _search(landscape: Landscape, held: Held) -> Point:
         simple_ages.append(earliest)
     simple = landscape.points(simple_ages, held.second)
     return simplest_best([*simple, *landscape.best_ages([held.second])])
+
+
+def _plans_nothing(policy: Policy | None) -> bool:
+    if policy is None:
+        return False
+    landscape = landscape_of(policy)
+    *rates, never = landscape.rates(np.append(policy.search_ages, math.inf), 0.0).tolist()
+    if min(rates) < never * (1 - NEGLIGIBLE_SAVING):
+        return False
+    return _search(landscape, Held(second=0.0)).age == math.inf
 
 
 def _unless_ever_sooner(landscape: Landscape, point: Point, held: Held) -> Point:
@@ -158,7 +168,7 @@ def _status(landscape: Landscape, point: Point, held: Held) -> Status:
         if is_last:
             return Status.AT_LIMIT
     if point.age == math.inf:
-        is_plain = held.second is not None or point.second in (_LOWEST[policy.second], math.inf)
+        is_plain = held.second is not None or point.second in policy.extremes
         return Status.NEVER if is_plain else Status.OPTIMAL
     if held.age is None and point.age >= landscape.age_grid(held.second or 0.0)[-1]:
         return Status.AT_LIMIT

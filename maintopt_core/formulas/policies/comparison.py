@@ -10,7 +10,7 @@ from maintopt_core.formulas.policies.pricing import DECISIONS
 from maintopt_core.formulas.policies.reports import report, saving
 from maintopt_core.lifetimes.groups import Group
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING, InputError, MaintoptError, Status
-from maintopt_core.policies.contract import Policy, Second
+from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
 from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.models.hybrid import Hybrid
@@ -70,7 +70,7 @@ def _pose(kind: type[Policy], asset: Group, inputs: Labelled) -> Problem:
 def _run_to_failure(problems: dict[str, Problem]) -> Report:
     """The simplest policy with nothing planned: the yardstick, even if it breaks the cap."""
     first = next(iter(problems.values())).policy
-    rate = float(first.cost_rate(math.inf, 1.0 if first.second is Second.MAX_FAILURES else 0.0))
+    rate = float(first.cost_rate(math.inf, first.extremes[0]))
     if math.isnan(rate):
         raise infinite_cost(rate)
     rows = {"age": math.inf, "cost_rate": rate}

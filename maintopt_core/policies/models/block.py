@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
+from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.cycles.basic import BasicPolicy, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
 from maintopt_core.policies.cycles.renewal_ages import fewest_failures, settled_age, wave_ages
+from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.play import NEW, Failure, Response
 
 _FORGOTTEN = 700.0  # discount_rate * age, past which the discount factor underflows
@@ -53,6 +55,12 @@ class Block(BasicPolicy):
         count, density = self._weighted(age, 2)
         kept = 1 - self.failure_loss * count
         return Run(kept, -self.discount_rate * kept - self.failure_loss * density, density)
+
+    @property
+    def yardstick(self) -> Policy:
+        """Every unit is in effect replaced at an age."""
+        terms = {each.name: getattr(self, each.name) for each in fields(BasicPolicy)}
+        return Age(failure_cost=self.interim_cost, **terms)
 
     def cost_floor(self, age: Floats, second: Floats) -> Floats | None:
         failures, run = fewest_failures(self.lifetime, age)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.policies.contract import Cycle, Event, Kind
+from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
 from maintopt_core.policies.cycles.block_first import BlockFirst
 from maintopt_core.policies.cycles.renewal_ages import renewing_floor
+from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.play import NEW, Failure, Response
 
 
@@ -35,6 +36,14 @@ class BlockThenAge(BlockFirst):
             )
         planned = Event(Kind.PREVENTIVE, self.preventive_cost, 1 - failed)
         return Cycle(length, (planned, Event(Kind.FAILURE, self.failure_cost, failed), interim))
+
+    @property
+    def yardstick(self) -> Policy:
+        """Every unit is in effect replaced at an age."""
+        failure = min(self.interim_cost, self.failure_cost)
+        return Age(
+            lifetime=self.lifetime, preventive_cost=self.preventive_cost, failure_cost=failure
+        )
 
     def cost_floor(self, age: Floats, second: Floats) -> Floats:
         failure = min(self.interim_cost, self.failure_cost)

@@ -111,6 +111,11 @@ def lowest_points(curves: Curves, scan: Scan, *, roughly: bool = False) -> tuple
     return positions, values
 
 
+def minima_inside(curves: Curves, spans: Spans) -> tuple[Floats, Ints]:
+    """For spans of one curve each: the lowest points that are at neither end, and their curves."""
+    return _zoom(curves, spans, np.full(len(spans), np.inf), _MOST_ZOOMS)
+
+
 def roots_between(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """Where the function changes sign between each two positive positions, or NaN if it does not.
 

@@ -41,7 +41,7 @@ def best_pair(landscape: Landscape) -> Point:
     if ageless.rate < min(corner.rate for corner in corners):
         starts += landscape.best_ages([ageless.second])
     starts += _valleys(landscape, edges)
-    inside = min(_descend(landscape, starts, simple.rate), key=lambda point: point.rate)
+    inside = min(descend(landscape, starts, simple.rate), key=lambda point: point.rate)
     if inside.rate >= simple.rate * (1 - TIE / 100) and not len(landscape.kinks):
         return simple
     inside = _settle(landscape, inside)
@@ -81,7 +81,7 @@ def _settle(landscape: Landscape, point: Point) -> Point:
         point = _unless_worse(landscape.best_ages([point.second])[0], point)
         if not point.rate < before * (1 - TIE / 100):
             break
-        (point,) = _descend(landscape, [point], math.inf)
+        (point,) = descend(landscape, [point], math.inf)
     return point
 
 
@@ -89,7 +89,7 @@ def _unless_worse(challenger: Point, holder: Point) -> Point:
     return challenger if challenger.rate <= holder.rate * (1 + 1e-13) else holder
 
 
-def _descend(landscape: Landscape, starts: list[Point], to_beat: float) -> list[Point]:
+def descend(landscape: Landscape, starts: list[Point], to_beat: float) -> list[Point]:
     """Newton's method from every start at once, in log age and the log odds of the switch."""
     ages, switch_ages, rates = np.array([(at.age, at.second, at.rate) for at in starts]).T
     odds = special.logit(switch_ages / ages)

@@ -1,0 +1,89 @@
+"""The optimum under a lifetime that lies between others whose optima are known.
+
+Where those are plans of one kind, the optimum is taken to move smoothly between them, and only that
+stretch is searched.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt_core.outcomes import Status
+from maintopt_core.policies.contract import Policy, Second
+from maintopt_core.policies.optimiser import Held, optimise
+from maintopt_core.policies.search.landscape import Landscape, Point, simplest_best
+from maintopt_core.policies.search.lines import Spans, minima_inside
+from maintopt_core.policies.search.switch_age import descend
+
+_MARGIN = 1.15
+_WIDEST_RATIO = 30.0
+_MOST_COUNTS = 4
+
+
+class Plan(NamedTuple):
+    """The best decisions under a policy."""
+
+    policy: Policy
+    age: float
+    second: float
+    status: Status
+
+    @classmethod
+    def best(cls, policy: Policy, held: Held) -> "Plan":
+        found = optimise(policy, held)
+        return cls(policy, found.age, found.second, found.status)
+
+    def is_like(self, other: "Plan") -> bool:
+        """Whether both have a best age, and use their second decision in the same way."""
+        if not all(each.status is Status.OPTIMAL and each.age < math.inf for each in (self, other)):
+            return False
+        if self.policy.second is Second.SWITCH_AGE:
+            return len({(each.second == 0, each.second >= each.age) for each in (self, other)}) == 1
+        return self.second == other.second or abs(self.second - other.second) < _MOST_COUNTS
+
+
+def best_near(policy: Policy, held: Held, known: Sequence[Plan]) -> Plan:
+    """`known` are like one another. The whole search is made if no optimum lies near theirs."""
+    with np.errstate(all="ignore"):
+        point = _dip(Landscape(policy.to_minimise), held, known)
+    if point is None:
+        return Plan.best(policy, held)
+    return Plan(policy, point.age, point.second, Status.OPTIMAL)
+
+
+def _dip(landscape: Landscape, held: Held, known: Sequence[Plan]) -> Point | None:
+    policy, first = landscape.policy, known[0]
+    scale = policy.lifetimes[0].typical_age
+    ages = np.array([each.age * scale / each.policy.lifetimes[0].typical_age for each in known])
+    low, high = ages.min() / _MARGIN, min(ages.max() * _MARGIN, policy.age_limit)
+    if not low < high < _WIDEST_RATIO * low or policy.earliest_age(held.second or 0.0):
+        return None
+    seconds = np.array([each.second for each in known])
+    is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
+    if is_free_switch and 0 < first.second < first.age:
+        switch_ages = ages * seconds / [each.age for each in known]
+        starts = landscape.points(np.exp(np.log(ages).mean()), np.exp(np.log(switch_ages).mean()))
+        dips = [
+            at
+            for at in descend(landscape, starts, math.inf)
+            if 1e-4 < at.second / at.age < 1 - 1e-4
+        ]
+    else:
+        if is_free_switch:
+            seconds = np.array([math.inf if first.second else 0.0])
+        elif seconds.min() < seconds.max():
+            seconds = np.arange(seconds.min(), seconds.max() + 1)
+        seconds = np.unique(seconds)
+        spans = Spans(
+            np.full_like(seconds, low), np.full_like(seconds, high), np.arange(len(seconds))
+        )
+        found, curve = minima_inside(lambda age, curve: landscape.rates(age, seconds[curve]), spans)
+        if len(np.unique(curve)) < len(seconds):
+            return None
+        chosen = np.minimum(seconds[curve], found) if is_free_switch else seconds[curve]
+        dips = landscape.points(found, chosen)
+    never = landscape.points(math.inf, policy.extremes if held.second is None else held.second)
+    best = simplest_best([*never, *dips])
+    return best if best.age < math.inf else None
