@@ -90,17 +90,17 @@ class Lifetime(ABC):
         unit = self.time_unit or 1.0
         return self.in_units(unit), unit
 
+    @np.errstate(all="ignore")
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         """-ln(reliability), to full relative accuracy at both ends."""
         ages, endless = _finite_ages(age)
-        with np.errstate(all="ignore"):
-            return _fill(self._cumulative_hazard(ages), endless, math.inf)
+        return _fill(self._cumulative_hazard(ages), endless, math.inf)
 
+    @np.errstate(all="ignore")
     def hazard(self, age: ArrayLike) -> Floats:
         """Density over reliability; at a kink, the value just after it."""
         ages, endless = _finite_ages(age)
-        with np.errstate(all="ignore"):
-            rates = self._hazard(ages)
+        rates = self._hazard(ages)
         return np.asarray(rates) if endless is None else _fill(rates, endless, self.limiting_hazard)
 
     def reliability(self, age: ArrayLike) -> Floats:
@@ -113,18 +113,18 @@ class Lifetime(ABC):
         surviving = self.reliability(age)
         return np.asarray(np.where(surviving > 0, self.hazard(age), 0.0) * surviving)
 
+    @np.errstate(all="ignore")
     def mtgo(self, age: ArrayLike) -> Floats:
         """The area under reliability up to the age: how long a unit stopped there runs."""
         ages, endless = _finite_ages(age)
-        with np.errstate(all="ignore"):
-            areas = self._mtgo(ages)
+        areas = self._mtgo(ages)
         return np.asarray(areas) if endless is None else _fill(areas, endless, self.mean)
 
+    @np.errstate(all="ignore")
     def age_at_hazard(self, cumulative_hazard: ArrayLike) -> Floats:
         """The first age at which the cumulative hazard reaches this level."""
         levels, endless = _finite_ages(cumulative_hazard)
-        with np.errstate(all="ignore"):
-            ages = np.where(levels > 0, self._age_at_hazard(levels), 0.0)
+        ages = np.where(levels > 0, self._age_at_hazard(levels), 0.0)
         return _fill(ages, endless, self.max_age)
 
     def quantile(self, probability: ArrayLike) -> Floats:

@@ -65,6 +65,15 @@ class Curves:
         matters = (self.working[:, :-1] > _ALL_BUT_FAILED) & (self.ages[:-1] > 0)
         return np.where(matters, starts[:, :-1], np.nan), np.where(matters, ends[:, 1:], np.nan)
 
+    @cached_property
+    def hazard_ranges(self) -> tuple[Floats, Floats]:
+        """The least and the greatest of `cell_hazards` in each cell."""
+        starts, ends = self.cell_hazards
+        least = np.fmin.reduce(
+            np.where(np.isnan(starts) > np.isnan(ends), -math.inf, np.fmin(starts, ends))
+        )
+        return least, np.fmax.reduce(np.fmax(starts, ends))
+
     def at(self, row: Ints, age: Floats) -> tuple[Floats, Floats, Floats]:
         """Reliability, failure probability and mean time of good operation."""
         n = self.counts.start + row

@@ -98,12 +98,16 @@ def _promising_cells(
     """Each lane and cell with a local minimum that may be the lowest, and the hazard there."""
     penalty = lanes.failure - lanes.planned
     hazard = rate * lanes.scale / penalty
-    starts, ends = (each[lanes.row] >= hazard[:, None] for each in lanes.curves.cell_hazards)
-    lane, cell = np.divmod(np.flatnonzero(starts != ends), starts.shape[1])
+    least, most = lanes.curves.hazard_ranges
+    (cells,) = np.nonzero((least < np.fmax.reduce(hazard)) & (most >= np.fmin.reduce(hazard)))
+    tables = (each.take(cells, axis=1) for each in lanes.curves.cell_hazards)
+    starts, ends = (each[lanes.row] >= hazard[:, None] for each in tables)
+    lane, place = np.divmod(np.flatnonzero(starts != ends), max(len(cells), 1))
+    cell = cells[place]
     start, end = lanes.part(lane).stops_on_mesh(np.array([cell, cell + 1])).swapaxes(0, 1)
     most_worth = np.maximum(rate[lane] * start[LENGTH], rate[lane] * end[LENGTH])
     kept = (
-        (ends[lane, cell] == (penalty[lane] > 0))
+        (ends[lane, place] == (penalty[lane] > 0))
         & (start[AGE] < high[AGE, lane])
         & (low[AGE, lane] < np.minimum(end[AGE], high[AGE, lane]))
         & (np.minimum(start[COST], end[COST]) - most_worth < to_beat[lane])
