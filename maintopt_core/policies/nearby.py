@@ -5,7 +5,6 @@ stretch is searched.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +16,8 @@ from maintopt_core.policies.search.landscape import Landscape, Point, simplest_b
 from maintopt_core.policies.search.lines import Spans, minima_inside
 from maintopt_core.policies.search.switch_age import descend
 
-_MARGIN = 1.15
-_WIDEST_RATIO = 30.0
+_MARGIN = 0.15  # in log age
+_BEND = 1.2  # how far from a straight line the log age may run, over its whole change
 _MOST_COUNTS = 4
 
 
@@ -44,27 +43,32 @@ class Plan(NamedTuple):
         return self.second == other.second or abs(self.second - other.second) < _MOST_COUNTS
 
 
-def best_near(policy: Policy, held: Held, known: Sequence[Plan]) -> Plan:
-    """`known` are like one another. The whole search is made if no optimum lies near theirs."""
+def best_between(policy: Policy, held: Held, one: Plan, other: Plan, share: float) -> Plan:
+    """For a policy this share of the way from one plan's to the other's.
+
+    The whole search is made unless the plans are alike, and an optimum lies near theirs.
+    """
     with np.errstate(all="ignore"):
-        point = _dip(Landscape(policy.to_minimise), held, known)
+        landscape = Landscape(policy.to_minimise)
+        point = _dip(landscape, held, (one, other), share) if one.is_like(other) else None
     if point is None:
         return Plan.best(policy, held)
     return Plan(policy, point.age, point.second, Status.OPTIMAL)
 
 
-def _dip(landscape: Landscape, held: Held, known: Sequence[Plan]) -> Point | None:
-    policy, first = landscape.policy, known[0]
+def _dip(landscape: Landscape, held: Held, known: tuple[Plan, Plan], share: float) -> Point | None:
+    policy, first, weights = landscape.policy, known[0], np.array([1 - share, share])
     scale = policy.lifetimes[0].typical_age
-    ages = np.array([each.age * scale / each.policy.lifetimes[0].typical_age for each in known])
-    low, high = ages.min() / _MARGIN, min(ages.max() * _MARGIN, policy.age_limit)
-    if not low < high < _WIDEST_RATIO * low or policy.earliest_age(held.second or 0.0):
+    logs = np.log([each.age * scale / each.policy.lifetimes[0].typical_age for each in known])
+    age = float(np.exp(weights @ logs))
+    reach = np.exp(_MARGIN + _BEND * weights.prod() * np.ptp(logs))
+    low, high = age / reach, min(age * reach, policy.age_limit)
+    if not low < high < math.inf or policy.earliest_age(held.second or 0.0):
         return None
     seconds = np.array([each.second for each in known])
     is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
     if is_free_switch and 0 < first.second < first.age:
-        switch_ages = ages * seconds / [each.age for each in known]
-        starts = landscape.points(np.exp(np.log(ages).mean()), np.exp(np.log(switch_ages).mean()))
+        starts = landscape.points(age, age * weights @ (seconds / [each.age for each in known]))
         dips = [
             at
             for at in descend(landscape, starts, math.inf)
