@@ -8,15 +8,19 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import delayed, split_delay
+from maintopt_core.lifetimes.table import Table
+from maintopt_core.lifetimes.table_sums import failed_by
 from maintopt_core.numerics.arrays import Floats, thinned
 from maintopt_core.numerics.interpolant import Interpolant
 from maintopt_core.numerics.sums import Convolution
 
 # The table's first panels end at sums of the two lives' ages at these cumulative hazards.
-_LEVELS = np.array([1e-20, 1e-9, 1e-4, 0.01, 0.1, 0.5, 1.5, 4, 12, 40, 200, 2000, 1e5])
+_LEVELS = np.array([1e-20, 1e-6, 3e-3, 0.12, 0.9, 4, 20, 300, 2e4])
 _WIDEST_RATIO = 1e250
 _NEAREST_END = 1e-7  # as a share of a life that has a last age
 _MOST_KINKS = 32
+_FEW_POINTS, _TERMS_PER_NODE = 8, 6  # a longer table takes the short cut, whose terms are so cheap
+_BULK = (1e-4, 9.0)  # the cumulative hazards between which it keeps enough digits
 # By whether there are kinks: the error allowed in reliability, and in a tail as a share of it.
 _ERRORS = {False: (1e-11, 1e-8), True: (1e-8, 1e-4)}
 
@@ -136,6 +140,7 @@ class _Sum(Lifetime):
         edges = np.unique(self._place(np.clip(np.append(ages, self.kinks), first, last)))
         edges = edges[np.diff(edges, prepend=-math.inf) > 1e-9]
         convolution = Convolution(*self._parts)
+        points = max(len(life.kinks) * isinstance(life, Table) for life in self._parts)
         in_reliability, in_tails = _ERRORS[bool(self.kinks)]
 
         def allowed(logs: Floats) -> Floats:
@@ -144,6 +149,12 @@ class _Sum(Lifetime):
             return np.asarray(np.minimum(in_reliability / effect, in_tails * 100.0**is_remote))
 
         def log_levels(places: Floats) -> Floats:
-            return np.log(np.clip(convolution.cumulative_hazard(self._age(places)), 1e-300, 1e300))
+            ages, levels = self._age(places), np.full(len(places), np.nan)
+            if points > _FEW_POINTS:
+                convolution.charge(len(ages) * points / _TERMS_PER_NODE)
+                levels = -np.log1p(-failed_by(*self._parts, ages, _added))
+            is_open = ~((levels > _BULK[0]) & (levels < _BULK[1]))
+            levels[is_open] = convolution.cumulative_hazard(ages[is_open])
+            return np.log(np.clip(levels, 1e-300, 1e300))
 
         return Interpolant.of(log_levels, edges, allowed, most_panels=20_000)

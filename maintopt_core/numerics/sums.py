@@ -36,7 +36,7 @@ class Convolution:
         self._doubt = _DOUBT * (30 if has_many else 1)
         size = len(self._nodes)
         self._last_terms = (legvander(2 * self._nodes - 1, size - 1) * 2 * size)[:, -2:]
-        self._nodes_used = 0
+        self._nodes_used = 0.0
 
     def cumulative_hazard(self, ages: Floats) -> Floats:
         """At flat, positive ages."""
@@ -49,6 +49,15 @@ class Convolution:
             late = -np.logaddexp(logs, -self._first.cumulative_hazard(own))
             levels[start : start + batch] = np.where(is_late, late, -np.log1p(-np.exp(logs)))
         return levels
+
+    def charge(self, nodes: float) -> None:
+        """Counts work, and refuses when there is too much."""
+        self._nodes_used += nodes
+        if self._nodes_used > _MOST_NODES:
+            raise NoAnswerError(
+                "The standby units' tables are too long and uneven to add up exactly; "
+                "keep fewer points, or fit a family to them."
+            )
 
     def _log_integrals(self, ages: Floats, is_late: Flags) -> Floats:
         """Of the first life's density times the second's chance of lasting, if late, or ending."""
@@ -89,12 +98,7 @@ class Convolution:
         self, t: Floats, is_late: Flags, from_v: Flags, low: Floats, high: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """Each panel's logarithmic scale, and in that scale its integral and the doubt of it."""
-        self._nodes_used += len(t) * len(self._nodes)
-        if self._nodes_used > _MOST_NODES:
-            raise NoAnswerError(
-                "The standby units' tables are too long and uneven to add up exactly; "
-                "keep fewer points, or fit a family to them."
-            )
+        self.charge(len(t) * len(self._nodes))
         # Nodes are even in log age or, from 0, in its fourth root, which smooths a power of age.
         s, at_zero, width = self._nodes, low == 0, np.log1p((high - low) / low)[:, None]
         near = low[:, None] * np.exp(width * s)

@@ -18,8 +18,9 @@ from maintopt_core.planning.shutdown_parts import Part
 
 MAX_PARTS = 2000
 
-_CUTS = np.linspace(0, 1, 9)
+_CUTS = np.linspace(0, 1, 12)
 _OCTAVE = 2.0 ** np.linspace(0, 1, 65)
+_STENCIL = np.exp(1e-4 * np.arange(-2, 3))
 _FINEST = 1e-5  # the share of an interval to which ranges are cut
 _MOST_RANGES = 3000
 _MOST_STOPS = 1000  # in the shortest of the parts' own best spacings
@@ -56,9 +57,9 @@ class Plant:
         """The best pattern of replacements for this interval."""
         chosen = {part: (part.never_rate, math.inf) for part in self._kinds}
         for part in self._paying if interval < math.inf else ():
-            every = part.best_at(np.array([interval]))[1]
-            if every[0] < math.inf:
-                chosen[part] = float(part.exact_rate(every * interval)[0]), float(every[0])
+            every = part.best_every(interval)
+            if every < math.inf:
+                chosen[part] = float(part.exact_rate(np.array([every * interval]))[0]), every
         rates = [n * chosen[part][0] if n else 0.0 for part, n in self._rows]
         counts = [chosen[part][1] if n else math.inf for part, n in self._rows]
         total = math.fsum([self._setup / interval, *rates])
@@ -136,7 +137,7 @@ class _Search:
         rates, bounds = self._others + self._setup / ends, self._others + self._setup / high
         beyond = self._others
         for part, quantity in self._parts.items():
-            own = part.best_at(ends)[0]
+            own = part.lowest_at(ends)
             at_ends = np.minimum(own[:, :-1], own[:, 1:])
             rates += quantity * own
             bounds += quantity * np.minimum(at_ends, part.lowest_dip_between(low, high))
@@ -148,20 +149,17 @@ class _Search:
 
     def _polished(self, intervals: Floats) -> float:
         """The best of the minima beside these intervals; of equal ones, the longest."""
-        rows = np.arange(len(intervals))
-        for reach in 2 * _FINEST / 40.0 ** np.arange(4):
-            tried = intervals[:, None] * (1 + reach * np.linspace(-1, 1, 81))
-            rates = self._price(tried)[0]
-            intervals, lowest = tried[rows, rates.argmin(axis=1)], rates.min(axis=1)
-        best = float(intervals[lowest <= lowest.min() * (1 + _TIE)].max())
         # Rates cannot tell apart the intervals near a smooth minimum, but their slope can.
-        step = 1e-4
-        far_left, left, middle, right, far_right = self._price(
-            best * np.exp(step * np.arange(-2, 3)[None])
-        )[0][0]
-        slope = (8 * (right - left) - (far_right - far_left)) / 12
-        shift = -step * slope / (left - 2 * middle + right)
-        if not abs(shift) < _FINEST:
-            return best
-        refined = best * math.exp(shift)
-        return refined if self._price(np.array([[refined]]))[0] <= middle * (1 + 1e-14) else best
+        far_left, left, middle, right, far_right = self._price(intervals[:, None] * _STENCIL)[0].T
+        bend, slope = left - 2 * middle + right, (8 * (right - left) - (far_right - far_left)) / 12
+        is_smooth = np.abs(far_left - 2 * middle + far_right - 4 * bend) < 1e-3 * bend
+        if (is_smooth & (np.abs(slope) < bend)).all():
+            intervals = intervals * _STENCIL[3] ** (-slope / bend)
+            lowest = middle - slope**2 / (2 * bend)
+        else:
+            rows = np.arange(len(intervals))
+            for reach in 2 * _FINEST / 40.0 ** np.arange(4):
+                tried = intervals[:, None] * (1 + reach * np.linspace(-1, 1, 81))
+                rates = self._price(tried)[0]
+                intervals, lowest = tried[rows, rates.argmin(axis=1)], rates.min(axis=1)
+        return float(intervals[lowest <= lowest.min() * (1 + _TIE)].max())

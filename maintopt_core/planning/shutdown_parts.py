@@ -40,24 +40,38 @@ class Part:
         count = self.lifetime.cumulative_hazard if self.is_patched else self._renewals.count
         return (self.preventive_cost + self.failure_cost * count(age)) / age
 
-    def best_at(self, interval: Floats) -> tuple[Floats, Floats]:
-        """For each interval between stops, the lowest rate and the count of stops that gives it.
+    def lowest_at(self, interval: Floats) -> Floats:
+        """For each interval between stops, the lowest rate. The part must have a dip."""
+        lowest = self._candidates(interval)[1].min(axis=0)
+        return np.where(lowest < self._worth_it, lowest, self.never_rate)
 
-        The rate falls into each dip and then rises, so only the two stops beside a dip can win.
-        """
-        below = np.floor(self.dips[0] / interval[..., None])
-        every = np.maximum(np.concatenate([below, below + 1], axis=-1), 1.0)
-        rates = self._rate(every * interval[..., None])
-        lowest = rates.min(axis=-1, initial=math.inf)
-        pays = lowest < self._worth_it
-        count = np.where(rates == lowest[..., None], every, math.inf).min(axis=-1, initial=math.inf)
-        return np.where(pays, lowest, self.never_rate), np.where(pays, count, math.inf)
+    def best_every(self, interval: float) -> float:
+        """The count of stops from one replacement to the next that gives that rate."""
+        every, rates = self._candidates(np.array([interval]))
+        return float(
+            every[rates == rates.min()].min() if rates.min() < self._worth_it else math.inf
+        )
+
+    def _candidates(self, interval: Floats) -> tuple[Floats, Floats]:
+        """The rate falls into each dip and then rises, so only the stops beside a dip can win."""
+        below = np.floor(np.divide.outer(self.dips[0], interval))
+        every = np.concatenate([np.maximum(below, 1.0), below + 1])
+        ages = every * interval
+        # A stop before the span seldom wins, and its first failures alone can show that it loses.
+        is_early = ages < self.span[0]
+        rates = self._rate(np.maximum(ages, self.span[0]))
+        if is_early.any():
+            rates[is_early] = math.inf
+            first_failures = self.failure_cost * self.lifetime.failure_probability(ages)
+            is_early &= self.preventive_cost + first_failures < rates.min(axis=0) * ages
+            rates[is_early] = self._rate(ages[is_early])
+        return every, rates
 
     def lowest_dip_between(self, low: Floats, high: Floats) -> Floats:
         """The lowest rate in a dip on which a stop falls for some interval in each range."""
         ages, rates = self.dips
-        is_hit = np.floor(ages / low[..., None]) >= np.maximum(np.ceil(ages / high[..., None]), 1)
-        return np.asarray(np.where(is_hit, rates, math.inf).min(axis=-1, initial=math.inf))
+        is_hit = np.floor(np.divide.outer(ages, low)) >= np.divide.outer(ages, high)
+        return np.asarray(np.where(is_hit, rates[:, None, None], math.inf).min(axis=0))
 
     @cached_property
     def dips(self) -> tuple[Floats, Floats]:
@@ -84,7 +98,7 @@ class Part:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The ages between which every dip lies, with room for the stop before the first."""
+        """The ages between which every dip lies."""
         life, ratio = self.lifetime, self.preventive_cost / self.failure_cost
         if self.is_patched:
             last = min(float(life.age_at_hazard(1e9 * (1 + ratio))), 1e40 * life.typical_age)
@@ -95,7 +109,7 @@ class Part:
         kinks = np.array(life.kinks)
         ages = np.union1d(np.geomspace(first, common, 300), kinks[kinks < common])
         may_turn = np.append(ages[1:] * life.hazard(ages[1:]) >= ratio, True)
-        return float(min(ages[may_turn.argmax()], last)) / 2.05, float(last)
+        return float(min(ages[may_turn.argmax()], last)) / 1.05, float(last)
 
     def _waves_end(self) -> float:
         """Waves of renewals fade as exp(-2 pi^2 scatter^2) a life, and must outweigh the trend."""
@@ -132,7 +146,7 @@ class Part:
             return (self.preventive_cost + self.failure_cost * failures) / age
         first, last = self.span
         rates = self.never_rate * np.exp(self._log_rates(np.log(age / first)))
-        is_outside = (age < first) | (age > last)
+        is_outside = (age < first) | (age > last * (1 + 1e-12))
         if is_outside.any():
             rates[is_outside] = self.exact_rate(age[is_outside])
         return rates

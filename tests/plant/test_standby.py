@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate
 
+from maintopt_core.lifetimes.table import Table
 from maintopt_core.lifetimes.text import parse_lifetime
 from tests.calls import call, refusal
 
@@ -80,12 +81,15 @@ def test_any_two_units_against_quadrature(place, step):
         assert system.reliability(age) == pytest.approx(expected, abs=2e-8)
 
 
-def test_a_long_uneven_table():
+@pytest.mark.parametrize(("last", "other"), [(0.3, None), (0, None), (0.3, "weibull(0.5, 80)")])
+def test_a_long_uneven_table(last, other):
     ages = np.sort(np.random.default_rng(1).weibull(2, 60)) * 100
-    points = np.column_stack([ages, np.linspace(0.99, 0.05, 60)]).tolist()
-    unit, system = (parse_lifetime(call("STANDBY", points, n)) for n in (1, 2))
-    for age in 40, 133, 171, 260:
-        assert system.reliability(age) == pytest.approx(by_quadrature(unit, unit, age, 1), abs=5e-8)
+    table = Table.from_points(zip(ages.tolist(), np.linspace(0.99, last, 60).tolist(), strict=True))
+    second = parse_lifetime(other) if other else table
+    system = parse_lifetime(f"standby({table.text}, {second.text})")
+    for age in system.quantile([1e-6, 0.02, 0.3, 0.55, 0.8, 0.97, 1 - 1e-6]):
+        expected = by_quadrature(table, second, age, 1)
+        assert system.reliability(age) == pytest.approx(expected, abs=5e-8)
 
 
 def test_against_simulation():

@@ -35,6 +35,9 @@ EDITS = {
     "invalid": ("inspection", "Plan", {"Diesel pump": "weibul"}),
     "few": ("records-to-decision", "Records", {"B-006": Paste([[None] * 4] * 55, 0)}),
     "none": ("records-to-decision", "Records", {"Tag": Paste([[None] * 4] * 60)}),
+    "yearly": ("shutdown", "Plan", {"Hold the interval": 365}),
+    "too poor": ("allocation", "Plan", {"Budget": 10_000}),
+    "running": ("standby", "Plan", {"A spare starts": 0.1}),
     "bad row": ("fleet-plan", "Register", {"Asset": Paste([BAD_ASSET], 20)}),
 }
 

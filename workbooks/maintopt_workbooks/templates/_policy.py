@@ -96,8 +96,12 @@ class Curve:
         return Chart("scatter", title, self._axis, answer.cost_axis, [*series, *more, best])
 
     def risk_chart(self, lifetime: Content, title: str) -> Chart:
+        return self.chance_chart(call("RELIABILITY", self.ages, lifetime), title)
+
+    def chance_chart(self, no_failure: Formula, title: str) -> Chart:
+        """`no_failure` gives that chance for all of `ages` at once."""
         answer, age = self._answer, self._age
-        sound = self._block("Reliability", call("RELIABILITY", self.ages, lifetime))
+        sound = self._block("Reliability", no_failure)
         chances = (answer.shown(Formula(f"1-{each}")) for each in sound)
         risks = self._column("Failure risk", chances, "0.00%")
         place = when(f"ISNUMBER({age})", _SHARES.index(1) + 1, len(_SHARES))

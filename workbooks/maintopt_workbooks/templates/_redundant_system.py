@@ -1,10 +1,10 @@
 """What the two redundancy templates share: their inputs and their answer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.formulas import Content, Formula, joined
+from maintopt_workbooks.layout.formulas import Content, Formula, joined, when
 from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Input, Panel
 from maintopt_workbooks.layout.redundancy import UNITS, Problem
@@ -36,6 +36,7 @@ _LABELS = {
     "ccf_beta": "Common-cause share",
     "min_age": "Shortest interval",
     "max_failure_probability": "Highest failure chance",
+    "switch_reliability": "A spare starts",
     "max_n": "At most this many units",
     "max_m": "At most this many intervals",
     "resale_value": "Resale value",
@@ -48,11 +49,13 @@ class Sample:
 
     shape: float
     scale: float
-    k: int
+    k: int | None
+    """None where one unit is always enough, so that there is nothing to ask."""
     ccf_beta: float
     acquisition_cost: float
     preventive_cost: float
     hazard_cost: float
+    holding_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,8 @@ def system_inputs(panel: Panel, workings: Panel, sample: Sample) -> System:
     panel.heading("Your system")
     units = unit_inputs(panel, "hours", "EUR", 8000)
     beta_help = "The share of a unit's failures that stop all units at once. 2% to 10% is usual."
-    k, beta = panel.inputs(
-        Input("Units that must work", sample.k, UNITS, "k"),
+    k = panel.input(Input("Units that must work", sample.k, UNITS, "k")) if sample.k else 1
+    beta = panel.inputs(
         Input("Common-cause share", sample.ccf_beta, rules.SHARE, "β", style.PERCENT, beta_help),
     ).values
     panel.heading("Life of one unit")
@@ -85,13 +88,35 @@ def system_inputs(panel: Panel, workings: Panel, sample: Sample) -> System:
             "Lost output and damage. The repair of the failed units is added to it.",
         ),
         cost("Fixed purchase cost", None, if_any(money), "Paid per purchase, however many units."),
-        cost("Holding", None, joined(each, " a year"), "Space, insurance, idle energy, if any."),
+        cost(
+            "Holding",
+            sample.holding_cost,
+            joined(each, " a year"),
+            "Space, insurance, idle energy, if any.",
+        ),
     ).values
     options = {
         "fixed_cost": optional(fixed),
         "holding_cost": optional(holding, Formula(f"{holding}/{units.per_year}")),
     }
     return System(units, Problem(lifetime, buy, repair, failure, k, beta), options)
+
+
+def spread_inputs(panel: Panel, workings: Panel, sample: Sample) -> tuple[System, Check]:
+    """The system, with each purchase spread over the intervals that it lasts."""
+    system = system_inputs(panel, workings, sample)
+    help_text = "1 if every stop buys new units. More if a repair makes the old ones as new."
+    rule, note = rules.between(1, 10_000), "1 = new at every stop"
+    intervals = panel.inputs(Input("Intervals per purchase", 1, rule, note, help=help_text)).values
+
+    def spread(cost: Content) -> Formula:
+        return when(f'{cost}=""', "", Formula(f"{cost}/{intervals}"))
+
+    purchase = spread(system.problem.acquisition_cost)
+    cell = keep(workings, "Purchase per interval", purchase, style.AMOUNT)
+    options = {**system.options, "fixed_cost": spread(system.options["fixed_cost"])}
+    check = (f"N({intervals})>=1", "Intervals per purchase must be a number from 1 up.")
+    return System(system.units, replace(system.problem, acquisition_cost=cell), options), check
 
 
 def limit_inputs(panel: Panel, units: Units) -> tuple[dict[str, Content], dict[str, Content]]:

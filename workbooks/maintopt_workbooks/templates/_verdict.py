@@ -38,32 +38,23 @@ OWN_PLAN_HELP = (
 )
 
 
-class Verdict:
-    """The optimum's outputs, each computed once on the workings sheet."""
+class Outcome:
+    """An optimiser's status and outputs, each computed once on the workings sheet."""
 
     def __init__(
         self,
         workings: Panel,
-        units: Units,
         best: Callable[[str], Formula],
         checks: Sequence[Check],
         labels: Mapping[str, str],
     ) -> None:
         """`best` gives an output by name. `labels` are the user's names for the arguments."""
-        self.units, self.workings, self._best = units, workings, best
-        fault = self.keep(
-            "Fault in the inputs", first_fault([HAS_ADD_IN, units.check, *checks]), spill=True
-        )
+        self.workings, self._best = workings, best
+        fault = self.keep("Fault in the inputs", first_fault([HAS_ADD_IN, *checks]), spill=True)
         self.status = self.keep("Status", when(f'{fault}=""', best("status"), "invalid"))
         reason = when(f'{fault}=""', in_labels(best("reason"), labels), fault)
         self.reason = self.keep("Reason", reason, spill=True)
         self.exists = self.keep("There is a plan", has_plan(self.status))
-        self.saving = self.output("saving", style.PERCENT)
-        self.cycle_length = self.output("cycle_length")
-        self.yearly = self.keep("Cost a year", self.a_year(best("cost_rate")), style.AMOUNT)
-        passive = self.a_year(best("run_to_failure_rate"))
-        self.passive_yearly = self.keep("Run to failure, a year", passive, style.AMOUNT)
-        self.cost_axis = self.keep("Cost axis", units.money_a_year)
 
     def keep(
         self, label: str, value: Content, number_format: str = style.GENERAL, spill: bool = False
@@ -76,6 +67,40 @@ class Verdict:
     def shown(self, value: Content) -> Formula:
         """The value, or a dash where it or the whole plan does not exist."""
         return when(self.exists, call("IFERROR", value, NOTHING), NOTHING)
+
+    def declare(self, sheet: Sheet, advice: Content) -> None:
+        """The banner, with status and reason below."""
+        top = sheet.panel()
+        sentence = when(self.exists, advice, joined("No plan. ", self.reason))
+        line = sheet.at(BODY_ROW - 2, top.column, 1, top.width)
+        look = replace(style.NOTE, bold=True, indent=1).showing(
+            'General;General;General;"Status: "@'
+        )
+        status = sheet.put(line[0], self.status, look)
+        top.banner(sentence, status, length=400)
+        reason = when(self.exists, self.reason, "")
+        sheet.put(line[1].to(line.offset(1)), reason, style.NOTE)
+
+
+class Verdict(Outcome):
+    """The outcome of minimising a cost rate."""
+
+    def __init__(
+        self,
+        workings: Panel,
+        units: Units,
+        best: Callable[[str], Formula],
+        checks: Sequence[Check],
+        labels: Mapping[str, str],
+    ) -> None:
+        super().__init__(workings, best, [units.check, *checks], labels)
+        self.units = units
+        self.saving = self.output("saving", style.PERCENT)
+        self.cycle_length = self.output("cycle_length")
+        self.yearly = self.keep("Cost a year", self.a_year(best("cost_rate")), style.AMOUNT)
+        passive = self.a_year(best("run_to_failure_rate"))
+        self.passive_yearly = self.keep("Run to failure, a year", passive, style.AMOUNT)
+        self.cost_axis = self.keep("Cost axis", units.money_a_year)
 
     def a_year(self, rate: Formula | Ref) -> Formula:
         return self.shown(Formula(f"{rate}*{self.units.per_year}"))
@@ -94,16 +119,7 @@ class Verdict:
         is_telling = f"AND(ABS({self.saving})>=0.0005,{self.yearly}>0,N({self.passive_yearly})>0)"
         against = call("IFERROR", when(is_telling, against), "")
         cost = joined(": ", spoken(self.yearly), " ", self.units.money_a_year, against, ".")
-        top, advice = sheet.panel(), joined(*filter(None, (action, cost, aside)))
-        sentence = when(self.exists, advice, joined("No plan. ", self.reason))
-        line = sheet.at(BODY_ROW - 2, top.column, 1, top.width)
-        look = replace(style.NOTE, bold=True, indent=1).showing(
-            'General;General;General;"Status: "@'
-        )
-        status = sheet.put(line[0], self.status, look)
-        top.banner(sentence, status, length=400)
-        reason = when(self.exists, self.reason, "")
-        sheet.put(line[1].to(line.offset(1)), reason, style.NOTE)
+        self.declare(sheet, joined(*filter(None, (action, cost, aside))))
 
     def headline(
         self,

@@ -1,7 +1,6 @@
 """The template for redundancy with one repair age."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book, Sheet
@@ -22,7 +21,7 @@ from maintopt_workbooks.layout.redundancy import UNITS, Interval
 from maintopt_workbooks.templates import _redundant_system as shared
 from maintopt_workbooks.templates import _verdict as verdict
 from maintopt_workbooks.templates._policy import Curve
-from maintopt_workbooks.templates._redundant_system import Answer, System
+from maintopt_workbooks.templates._redundant_system import Answer
 
 _FANS = shared.Sample(2.2, 30_000, 2, 0.02, 2_400, 450, 50_000)
 _NEIGHBOURS = 7
@@ -50,11 +49,10 @@ _GUIDE = {
 
 def _lay_out(book: Book) -> None:
     plan, inputs, workings, options = verdict.plan_sheets(book, _SUMMARY)
-    system, intervals = _inputs(inputs, workings)
+    system, check = shared.spread_inputs(inputs, workings, _FANS)
     limits, held = shared.limit_inputs(inputs, system.units)
     common = {**system.options, **limits, "m": 1}
     problem = system.problem.using(options.add("The recommendation", common | held))
-    check = (f"N({intervals})>=1", "Intervals per purchase must be a number from 1 up.")
     answer = Answer(workings, problem, system.units, [check])
     age = answer.output("age_1")
 
@@ -84,22 +82,6 @@ def _lay_out(book: Book) -> None:
 
     book.move_to_end("Workings", "Options")
     book.guide(_SUMMARY, _GUIDE, place=1)
-
-
-def _inputs(panel: Panel, workings: Panel) -> tuple[System, Ref]:
-    """The system, with each purchase spread over the intervals that it lasts."""
-    system = shared.system_inputs(panel, workings, _FANS)
-    help_text = "1 if every stop buys new units. More if a repair makes the old ones as new."
-    rule, note = rules.between(1, 10_000), "1 = new at every stop"
-    intervals = panel.inputs(Input("Intervals per purchase", 1, rule, note, help=help_text)).values
-
-    def spread(cost: Content) -> Formula:
-        return when(f'{cost}=""', "", Formula(f"{cost}/{intervals}"))
-
-    purchase = spread(system.problem.acquisition_cost)
-    cell = verdict.keep(workings, "Purchase per interval", purchase, style.AMOUNT)
-    options = {**system.options, "fixed_cost": spread(system.options["fixed_cost"])}
-    return System(system.units, replace(system.problem, acquisition_cost=cell), options), intervals
 
 
 def _expectations(panel: Panel, answer: Answer, age: Ref) -> None:
