@@ -19,7 +19,7 @@ _LEVELS = np.array([1e-20, 1e-6, 3e-3, 0.12, 0.9, 4, 20, 300, 2e4])
 _WIDEST_RATIO = 1e250
 _NEAREST_END = 1e-7  # as a share of a life that has a last age
 _MOST_KINKS = 32
-_FEW_POINTS, _TERMS_PER_NODE = 8, 6  # a longer table takes the short cut, whose terms are so cheap
+_FEW_POINTS, _TERMS_PER_NODE = 8, 8  # a longer table takes the short cut, whose terms are so cheap
 _BULK = (1e-4, 9.0)  # the cumulative hazards between which it keeps enough digits
 # By whether there are kinks: the error allowed in reliability, and in a tail as a share of it.
 _ERRORS = {False: (1e-11, 1e-8), True: (1e-8, 1e-4)}
@@ -155,6 +155,6 @@ class _Sum(Lifetime):
                 levels = -np.log1p(-failed_by(*self._parts, ages, _added))
             is_open = ~((levels > _BULK[0]) & (levels < _BULK[1]))
             levels[is_open] = convolution.cumulative_hazard(ages[is_open])
-            return np.log(np.clip(levels, 1e-300, 1e300))
+            return np.asarray(np.log(np.clip(levels, 1e-300, 1e300)))
 
         return Interpolant.of(log_levels, edges, allowed, most_panels=20_000)

@@ -31,6 +31,7 @@ class Convolution:
         self._first, self._second = first, second
         self._marks = _marks(first), _marks(second)
         self._middle = sum(float(life.age_at_hazard(math.log(2))) for life in (first, second))
+        self._is_rough = bool(first.kinks or second.kinks)
         has_many = len(first.kinks) + len(second.kinks) > _MANY_KINKS
         self._nodes, self._weights = gauss_rule(4 if has_many else 16)
         self._doubt = _DOUBT * (30 if has_many else 1)
@@ -69,7 +70,9 @@ class Convolution:
             np.maximum.at(top, owner, scale)
             shrink, before = np.exp(scale - top[owner]), np.exp(settled - top)
             total = before + np.bincount(owner, area * shrink, len(ages))
-            allowed = total * np.minimum(self._doubt * np.maximum(-top / 50, 1.0) ** 2, 1e-3)
+            # A remote chance needs fewer digits; a rough life has no more to give there.
+            leeway = np.exp(-top) / total if self._is_rough else (top / 50) ** 2
+            allowed = total * np.fmin(self._doubt * np.maximum(leeway, 1.0), 1e-3)
             is_rough = (doubt * shrink > allowed[owner] / np.where(low > 0, 1, 30)) & (
                 high - low > 1e-14 * high
             )

@@ -50,7 +50,8 @@ _GUIDE = {
         "two overhauls. Or leave it empty, give lifetime text, and fill in “Mission time”. Under "
         "k, say how many units the stage needs at once, if more than 1.",
         "On the sheet Plan, a budget gives the most reliable design within it. “Reliability "
-        "needed” gives the cheapest design that reaches it instead; clear the budget to see its price.",
+        "needed” gives the cheapest design that reaches it instead; clear the budget to "
+        "see its price.",
         "Weight can stand for any second resource, such as floor space or power.",
         "The recommendation is green for the best design, and red where none meets the limits.",
     ],
@@ -125,7 +126,7 @@ def _choices(book: Book) -> Listing:
         (Column("Cost", style.TYPED, style.INPUT, rules.NON_NEGATIVE), 12),
         (Column("Weight", style.TYPED, style.INPUT, rules.NON_NEGATIVE), 12),
         (Column("k", style.TYPED, style.INPUT, rules.whole(1, MAX_UNITS)), 8),
-        (Column("Lifetime", style.GENERAL, NAME), 36),
+        (Column("Lifetime", style.GENERAL, replace(NAME, indent=1)), 36),
     ]
     subtitle = "One row for each make of unit. Give a reliability or lifetime text, not both."
     return listing(book, "Choices", subtitle, columns, [(*row, None) for row in _CHOICES], ROOM)

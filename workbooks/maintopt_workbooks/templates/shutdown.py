@@ -135,7 +135,7 @@ def _parts(book: Book) -> tuple[Listing, list[Check]]:
         (Column("Name", style.GENERAL, NAME), 26),
         *((column, 12) for column in LIFE_COLUMNS),
         (Column("Quantity", style.TYPED, style.INPUT, rules.whole(0, 1_000_000)), 10),
-        *((Column(name, style.TYPED, style.INPUT, rules.NON_NEGATIVE), 12) for name in prices),
+        *((Column(name, style.TYPED, style.INPUT, rules.NON_NEGATIVE), 15) for name in prices),
         (Column("Lifetime", style.GENERAL, style.REMARK), 34),
     ]
     subtitle = "One row for each kind of part. Give a failure cost or a repair cost, not both."
