@@ -51,7 +51,9 @@ def waits(machine: Any, folder: Path, command: str, reading: float) -> tuple[flo
         com.order("load_library", machine.windows_path(dll))
         com.order("set_folder", machine.windows_path(folder))
         start = time.perf_counter()
-        com.Activate(command, 1)
+        if com.Activate(command, 1).items[0]:
+            com.relay.stdin.close()
+            sys.exit(f"{com.server}\n{com.relay.stderr.read()}")
         if reading:
             com.server.CallUDF(UDFS, "prepare", real_com.to_variant(["OPT_AGE"]))
         started = time.perf_counter() - start
@@ -67,6 +69,7 @@ def main(revisions: list[str]) -> None:
     with tempfile.TemporaryDirectory() as work, fixtures.clean_machine(Path(work, "wine")) as wine:
         machine = fixtures.Windows(wine.prefix, wine.display)
         python = fixtures._python_with_libraries(machine, fixtures.wheels.our_wheel(Path(work)))
+        fixtures.share(python, machine.python_folder)  # for the caller of the DLL
         runs = {}
         for revision in ["", *revisions]:
             folder = install(machine, python, revision)

@@ -1,11 +1,15 @@
 """Fit and Plan, clicked."""
 
 import time
+from datetime import datetime
 
 import pytest
 
 from maintopt_addin.buttons import tables
-from maintopt_addin.excel import window
+from maintopt_addin.excel import entries, window
+from maintopt_addin.excel.book import ExcelBook
+from maintopt_core.cells.areas import Area
+from maintopt_core.tables.entries import Duration, Percent
 from maintopt_workbooks import results
 from tests.excel.work_orders import HEADER, answer, export, orders, texts
 
@@ -60,7 +64,7 @@ def test_an_excel_table_is_taken_whole_and_alone(excel, opened):
 
 
 def test_a_large_table_is_read_in_pieces_with_its_dates(excel, opened, headline, monkeypatch):
-    monkeypatch.setattr(window, "_CELLS_PER_READ", 70)
+    monkeypatch.setattr(entries, "_CELLS_PER_READ", 70)
     opened(orders())
     assert headline("fit", orders()) in excel.click("fit")
 
@@ -124,3 +128,25 @@ def test_questions_that_outlived_their_python_say_so(excel, opened):
     excel.click("fit")
     tables._waiting.clear()
     assert "out of date" in excel.click("fit")
+
+
+def test_formats_and_merged_cells_mean_what_they_mean_in_a_file(excel):
+    shown = {
+        "A1": (1.5, "[h]:mm", Duration(36.0)),
+        "A2": (1.5, "0.00", 1.5),
+        "A3": (400.25, "[h]:mm:ss", Duration(9606.0)),
+        "B1": (0.05, "0%", Percent(0.05)),
+        "B2": (7.0, "000", "007"),
+        "B3": (1.23456789, "$#,##0.00", 1.23456789),
+        "C1": (45292.75, "yyyy-mm-dd hh:mm", datetime(2024, 1, 1, 18)),
+        "C2": ("pump", "General", "pump"),
+    }
+    book = excel.new_book({address: value for address, (value, _, _) in shown.items()})
+    for address, (_, code, _) in shown.items():
+        excel.range(address).NumberFormat = code
+    excel.range("C2:C3").Merge()
+    rows = entries.read_entries(ExcelBook(book), Area("Sheet1", 1, 1, 4, 3), lambda: None)
+    cells = [row[column] for column in range(3) for row in rows[:3]]
+    expected = [*(entry for _, _, entry in shown.values()), "pump"]
+    assert [(type(cell), cell) for cell in cells] == [(type(cell), cell) for cell in expected]
+    assert rows[3] == [None] * 3

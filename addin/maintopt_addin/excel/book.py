@@ -63,7 +63,7 @@ class ExcelBook:
         except Exception:  # one text of over 8,221 characters spoils the whole read
             if area.size == 1:
                 raise
-            first, second = map(self._formulas_in, _halves(area))
+            first, second = map(self._formulas_in, halves(area))
             return first | second
         return {
             Place(area.sheet, area.top + down, area.left + across): text
@@ -165,7 +165,7 @@ def optional(owner: Any, member: str) -> Any:
         return None
 
 
-def _halves(area: Area) -> tuple[Area, Area]:
+def halves(area: Area) -> tuple[Area, Area]:
     if area.top < area.bottom:
         middle = (area.top + area.bottom) // 2
         return replace(area, bottom=middle), replace(area, top=middle + 1)

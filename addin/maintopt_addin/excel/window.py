@@ -6,17 +6,16 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from maintopt_addin.excel.book import ExcelBook, area_of, optional
+from maintopt_addin.excel.entries import read_entries
 from maintopt_addin.excel.repair import mend_quietly
 from maintopt_core.cells.areas import Area, Place
 from maintopt_core.outcomes import InputError
 from maintopt_core.tables.entries import Entry
 
-_CELLS_PER_READ = 200_000  # 32-bit Excel has no room for a large table in one array
 _SECONDS_BETWEEN_REPORTS = 0.2
 _ESCAPE, _IS_DOWN = 0x1B, 0x8000
 
@@ -34,7 +33,7 @@ class ExcelWindow(ExcelBook):
         if sheet not in (each.Name for each in self.workbook.Worksheets):
             raise InputError("This is a chart sheet; select a cell on a worksheet first.")
         # There is no active cell while an embedded chart is being edited.
-        cell = self._application.ActiveCell
+        cell = optional(self._application, "ActiveCell")
         if cell is None:
             raise InputError("Select a cell first.")
         return Place(sheet, cell.Row, cell.Column)
@@ -53,24 +52,11 @@ class ExcelWindow(ExcelBook):
         return area_of(self.workbook.Worksheets(sheet).UsedRange)
 
     def entries(self, area: Area) -> Sequence[Sequence[Entry]]:
-        rows: list[Sequence[Entry]] = []
-        step = max(1, _CELLS_PER_READ // (area.right - area.left + 1))
-        for top in range(area.top, area.bottom + 1, step):
-            if not self.progress("Reading the table", 0.0):
-                raise InputError("Cancelled; nothing was written.")
-            bottom = min(top + step - 1, area.bottom)
-            rows += self._dated(Area(area.sheet, top, area.left, bottom, area.right))
-        return rows
+        return read_entries(self, area, self._go_on)
 
-    def _dated(self, area: Area) -> Sequence[Sequence[Entry]]:
-        """Value2 has every digit, and Value tells the dates; it fails on one that shows ####."""
-        plain, typed = self.read(area), optional(self.range(area), "Value")
-        if not isinstance(typed, tuple):
-            return plain
-        return [
-            [_date(t) if isinstance(t, datetime) else p for p, t in zip(*pair, strict=True)]
-            for pair in zip(plain, typed, strict=True)
-        ]
+    def _go_on(self) -> None:
+        if not self.progress("Reading the table", 0.0):
+            raise InputError("Cancelled; nothing was written.")
 
     def open_new(self, path: Path) -> str:
         return open_new(path, self._addin)
@@ -117,8 +103,3 @@ def escape_is_down(frame: int) -> bool:
             user.GetClassNameW(front, kind, len(kind))
             return bool(front == frame or kind.value == "Ghost")
     return False
-
-
-def _date(moment: datetime) -> datetime:
-    """pywin32 gives a type of its own, and calls the sheet's clock UTC."""
-    return datetime(*moment.timetuple()[:6])

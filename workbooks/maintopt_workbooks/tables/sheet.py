@@ -6,13 +6,14 @@ from functools import lru_cache
 
 from maintopt_core.cells.areas import LAST_COLUMN
 from maintopt_core.outcomes import InputError
-from maintopt_core.tables.entries import Entry, Percent
+from maintopt_core.tables.entries import Duration, Entry, Percent
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = LAST_COLUMN
 MAX_CELLS = 60_000_000
 
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[[^\]]*\]')
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
 _ZERO_PADDING = re.compile(r"0{2,30}")
 
 
@@ -32,8 +33,14 @@ def changes_meaning(number_format: str) -> bool:
     return is_percentage or bool(_ZERO_PADDING.fullmatch(number_format))
 
 
+def is_elapsed(number_format: str) -> bool:
+    return bool(_ELAPSED.search(number_format))
+
+
 def as_shown(number: float, number_format: str) -> Entry:
     """The entry for a number whose format changes its meaning."""
+    if is_elapsed(number_format):
+        return Duration(round(number * 24, 9))
     if "%" in number_format:
         return Percent(number)
     digits = f"{number:0{len(number_format)}.0f}"

@@ -1,16 +1,13 @@
 """Reads the binary workbooks of Excel 97-2003."""
 
 import io
-import re
 
 import xlrd  # type: ignore[import-untyped]
 
 from maintopt_core.cells.values import error_named
-from maintopt_core.tables.entries import Duration, Entry
+from maintopt_core.tables.entries import Entry
 from maintopt_core.tables.layout import Sheet
-from maintopt_workbooks.tables.sheet import as_shown, changes_meaning, fill_merged
-
-_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
+from maintopt_workbooks.tables.sheet import as_shown, changes_meaning, fill_merged, is_elapsed
 
 
 class XlsBook:
@@ -36,10 +33,8 @@ class XlsBook:
             entry = error_named(xlrd.error_text_from_code.get(cell.value, ""))
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             entry = bool(cell.value)
-        elif isinstance(entry, float) and _ELAPSED.search(code):
-            entry = Duration(round(entry * 24, 9))
+        elif isinstance(entry, float) and (changes_meaning(code) or is_elapsed(code)):
+            entry = as_shown(entry, code)
         elif cell.ctype == xlrd.XL_CELL_DATE:
             entry = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
-        elif cell.ctype == xlrd.XL_CELL_NUMBER and changes_meaning(code):
-            entry = as_shown(cell.value, code)
         return entry
