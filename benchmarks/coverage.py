@@ -26,9 +26,9 @@ from maintopt_core.lifetimes.families import Gamma, Lognormal, Weibull
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import NoAnswerError
+from maintopt_core.policies.fleets.weibull_age import solve_weibull_age
 from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.optimiser import optimise
-from maintopt_core.policies.weibull_age import solve_weibull_age
 
 PROMISED_FROM, PROMISED = 20, (0.93, 0.97)
 _RADIUS = NormalDist().inv_cdf(0.975)

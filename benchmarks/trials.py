@@ -21,13 +21,15 @@ from harness import (
     worst_error,
 )
 from scipy import optimize
+from typer.testing import CliRunner
 
+from maintopt_addin.cli.main import create_app
 from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.formulas import evaluate
 from maintopt_core.lifetimes.families import Weibull
+from maintopt_core.policies.fleets.weibull_age import solve_weibull_age
 from maintopt_core.policies.registry import policies as registered
-from maintopt_core.policies.weibull_age import solve_weibull_age
 
 _CHECKED_ROWS = 300
 _TABLE_4 = 11, 7, 50.90078925  # n, m and the cost rate, as the tests hold them
@@ -223,4 +225,52 @@ def budget(_: Path) -> Iterator[Row]:
     yield Row("The same", ours, theirs, "scipy.optimize.milp", None, error)
 
 
-TRIALS = (age_replacement, renewal_function, weibull_fit, whole_processes, policies, budget)
+def any_fleet(folder: Path) -> Iterator[Row]:
+    """10,000 simulated rows that all differ: six families, discounted, with stops and caps."""
+    peers_optimum = ask_peer("repyability_optimum", mixed_fleet(30, seed=4))[1]
+    rng, rows = np.random.default_rng(5), 10_000
+    spellings = (
+        lambda shape, scale: f"weibull({shape}, {scale})",
+        lambda shape, scale: f"gamma({shape}, {scale / shape})",
+        lambda shape, scale: f"lognormal({1.2 / shape}, {scale})",
+        lambda shape, scale: f"loglogistic({shape + 1}, {scale})",
+        lambda shape, scale: f"normal({scale}, {scale / shape})",
+        lambda shape, scale: f"gompertz({shape**-2}, {scale})",
+    )
+    shape, scale = rng.uniform(1.2, 5, rows).tolist(), rng.uniform(300, 3000, rows).tolist()
+    lives = [spellings[at % 6](shape[at], scale[at]) for at in range(rows)]
+    price = (2 * 50 ** rng.random(rows)).tolist()
+    terms = {"discount_rate": 2e-4, "failure_time": 2, "max_failure_probability": 0.3}
+    options = [list(pair) for pair in terms.items()]
+    for policy, target in (("age", 300), ("periodic", 300), ("block", 15)):
+        name, checked = f"OPT_{policy}", range(0, rows, 97)
+        expected = [value(name, lives[at], 1, price[at], options, "cost_rate") for at in checked]
+        (rates,), seconds = timed(value, [(name, lives, 1, price, options, "cost_rate")])
+        error = worst_error(np.ravel(rates)[checked], expected)
+        against = "RePyability's optimum"
+        work = f"One row of a mixed, discounted fleet: {name.upper()}"
+        yield Row(work, seconds / rows, peers_optimum, against, target, error, None, 1e-8)
+
+        header = "policy", "lifetime", "preventive_cost", "failure_cost", "repair_cost", *terms
+        with (folder / "mixed.csv").open("w", newline="") as file:
+            pairs = zip(lives, price, strict=True)
+            body = ((policy, life, 1, cost, cost, *terms.values()) for life, cost in pairs)
+            csv.writer(file).writerows([header, *body])
+        command = ["plan", str(folder / "mixed.csv"), "--out", str(folder / f"{policy}.csv")]
+        seconds = timed(CliRunner().invoke, [(create_app(), command)])[1]
+        with (folder / f"{policy}.csv").open(encoding="utf-8-sig") as file:
+            planned = np.array([row["cost_rate"] for row in csv.DictReader(file)], float)
+        error = worst_error(planned[checked], expected)
+        work = "The same in maintopt plan, once started"
+        yield Row(work, seconds / rows, peers_optimum, against, target, error, None, 1e-8)
+
+
+TRIALS = (
+    age_replacement,
+    any_fleet,
+    renewal_function,
+    weibull_fit,
+    whole_processes,
+    policies,
+    budget,
+)

@@ -185,7 +185,7 @@ class Lognormal(Family):
         return -special.log_ndtr(-self._score(age))
 
     def _hazard(self, age: Floats) -> Floats:
-        return np.where(age > 0, _normal_hazard(self._score(age)) / self.sigma / age, 0.0)
+        return np.where(age > 0, normal_hazard(self._score(age)) / self.sigma / age, 0.0)
 
     def _age_at_hazard(self, level: Floats) -> Floats:
         return self.median * np.exp(-self.sigma * special.ndtri_exp(-level))
@@ -274,7 +274,7 @@ class Normal(Family):
         return np.array([term / power for power, term in enumerate(terms) if power][::-1])
 
     def _hazard(self, age: Floats) -> Floats:
-        return _normal_hazard((age - self.mean_life) / self.sd) / self.sd
+        return normal_hazard((age - self.mean_life) / self.sd) / self.sd
 
     def _age_at_hazard(self, level: Floats) -> Floats:
         at_zero = special.log_ndtr(self.mean_life / self.sd)
@@ -312,8 +312,8 @@ def _log_ratio(age: Floats, scale: float) -> Floats:
     """Heavy tails still matter at ages whose ratio to the scale overflows."""
     logs = np.log(age / scale)
     overflows = logs == math.inf
-    return np.where(overflows, np.log(age) - math.log(scale), logs) if overflows.any() else logs
+    return np.where(overflows, np.log(age) - np.log(scale), logs) if overflows.any() else logs
 
 
-def _normal_hazard(score: Floats) -> Floats:
+def normal_hazard(score: Floats) -> Floats:
     return np.asarray(math.sqrt(2 / math.pi) / special.erfcx(score / math.sqrt(2)))

@@ -6,15 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.roots import find_roots
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, Optimum, optimise
 from maintopt_core.policies.search.landscape import landscape_of
 from maintopt_core.policies.search.lines import roots_between
-from maintopt_core.policies.weibull_age import AgeOptima, weibull_age_cost_rate
 
 WINDOW_SHARE = 0.01
 _FIRST_REACH = 5
+_FAR_STRIDES = np.array([4.0, 30, 1000])
 
 
 def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
@@ -41,6 +40,8 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
         ages = np.union1d(
             landscape.age_grid(0.0 if gives_way else second), [optimum.age, policy.age_limit]
         )
+        if optimum.age == math.inf:  # the cost may near that of never acting only far out
+            ages = np.union1d(ages, ages[ages < math.inf][-1] * _FAR_STRIDES)
         below, above = _nearest_outside(excess, ages, int(np.searchsorted(ages, optimum.age)))
         # Each crossing lies between the age at this place and the next.
         places = np.array([below, above - 1])
@@ -74,25 +75,3 @@ def _nearest_outside(
         below = int(outside[outside < centre].max(initial=below))
         above = int(outside[outside > centre].min(initial=above))
         done, reach = reach, 8 * reach
-
-
-def weibull_age_windows(optima: AgeOptima, inputs: Floats) -> tuple[Floats, Floats]:
-    """The windows of a fleet, from the four rows of inputs that `solve_weibull_age` was given."""
-    shape, scale, preventive_cost, failure_cost = inputs
-    with np.errstate(all="ignore"):
-        ceiling = optima.cost_rate * (1 + WINDOW_SHARE)
-
-        def crossing(low: Floats, high: Floats) -> Floats:
-            def excess(log_age: Floats) -> Floats:
-                return np.log(weibull_age_cost_rate(scale * np.exp(log_age), *inputs) / ceiling)
-
-            return np.asarray(scale * np.exp(find_roots(excess, low, high, tolerance=1e-13)))
-
-        # No cycle costs less than the cheaper event, or outlasts the age.
-        soonest = np.log(np.minimum(preventive_cost, failure_cost) / ceiling / scale) - 1
-        latest = np.log(800 + 10 / shape) / shape
-        best = np.minimum(np.log(optima.age / scale), latest)
-        return (
-            np.where(ceiling > 0, crossing(soonest, best), np.inf),
-            np.where(optima.run_to_failure_rate > ceiling, crossing(best, latest), np.inf),
-        )

@@ -9,9 +9,23 @@ from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
 Given = tuple[bool, bool]
 """Whether the age, and whether the second decision, was held."""
 
+WITHOUT_SHARES = {
+    0.0: "under this policy never acting would cost 0",
+    math.inf: "repairing for ever would cost without bound",
+}
+"""Remarks on the rates of never acting against which `saving` is no true share."""
+
 
 def best_age(action: str, age: float) -> str:
     return f"Planned {action} at age {age:.6g} is best."
+
+
+def most_available(action: str, age: float) -> str:
+    return f"Planned {action} at age {age:.6g} gives the highest availability."
+
+
+def capped_at(age: float) -> str:
+    return f"max_failure_probability binds, and allows no age above {age:.6g}."
 
 
 def explain(policy: Policy, age: float, second: float, status: Status, given: Given) -> str:
@@ -30,10 +44,10 @@ def _verdict(policy: Policy, age: float, second: float, status: Status, given: G
         return policy.why_never() or f"No planned {policy.action} pays for itself"
     if status is Status.AT_LIMIT:
         if age == policy.age_limit < math.inf:
-            return f"max_failure_probability binds, and allows no age above {age:.6g}"
+            return capped_at(age)
         return "The cost still falls at the end of the search, so this is only the best found"
     if isinstance(policy, BasicPolicy) and policy.objective is Goal.AVAILABILITY:
-        return f"Planned {policy.action} at age {age:.6g} gives the highest availability"
+        return most_available(policy.action, age)
     if policy.second is None:
         return best_age(policy.action, age)
     planned = f"no planned {policy.action}"

@@ -11,7 +11,7 @@ from maintopt_core.fitting.observations import Observations
 from maintopt_core.fitting.region import Region
 from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.families import Lognormal, Weibull
-from maintopt_core.policies.weibull_age import solve_weibull_age, weibull_age_cost_rate
+from maintopt_core.policies.fleets.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from tests.calls import call, refusal
 from tests.fitting.samples import FAMILIES, fit
 

@@ -2,7 +2,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from maintopt_core.policies.weibull_age import solve_weibull_age, weibull_age_cost_rate
+from maintopt_core.policies.fleets.weibull_age import solve_weibull_age, weibull_age_cost_rate
 
 
 def exact_optimum(shape, failure_cost, near):

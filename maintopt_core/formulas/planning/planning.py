@@ -10,7 +10,7 @@ import numpy as np
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.values import Value
 from maintopt_core.formulas.planning.answers import UNHELD, Answers
-from maintopt_core.formulas.planning.arrays import solve_plain_rows
+from maintopt_core.formulas.planning.arrays import solve_in_arrays
 from maintopt_core.formulas.planning.asset import Asset
 from maintopt_core.formulas.planning.fields import number_field
 from maintopt_core.formulas.planning.from_log import backtests, history_rates
@@ -93,7 +93,7 @@ def _answer(register: Register, is_wanted: Flags, solve: Solver) -> Answers:
     for row, reason in register.too_few.items():
         answers.record([row], Recommendation(Status.INFEASIBLE, reason))
     is_wanted = is_wanted & (answers.status == "")
-    is_solved = solve_plain_rows(register, is_wanted, answers)
+    is_solved = solve_in_arrays(register, is_wanted, answers)
     rows_of: dict[Asset, list[int]] = {}
     for row in np.flatnonzero(is_wanted & ~is_solved).tolist():
         try:

@@ -76,11 +76,6 @@ class Register:
     def has_policy(self, name: str) -> Flags:
         return np.fromiter(map(name.__eq__, self.policies), bool, len(self.table))
 
-    def has_family(self, name: str) -> Flags:
-        """That, or none."""
-        texts = self.fields[FAMILY].texts if FAMILY in self.fields else [""] * len(self.table)
-        return np.array([text.lower() in ("", name) for text in texts])
-
     def numbers(self, label: str) -> Floats:
         read = self.fields.get((label, None))
         return read.numbers if read else np.full(len(self.table), math.nan)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from maintopt_core.formulas.planning.answers import DATED, Answers
-from maintopt_core.formulas.planning.arrays import weibull_parameters
+from maintopt_core.formulas.planning.arrays import WEIBULL, lifetime_parameters
 from maintopt_core.formulas.planning.labels import DEFAULT_POLICY
 from maintopt_core.formulas.planning.options import DELAY_DAYS
 from maintopt_core.formulas.planning.register import Register
@@ -112,11 +112,11 @@ class Schedule:
         rows = np.flatnonzero(
             is_known & register.has_policy(DEFAULT_POLICY) & register.is_plainly_costed
         )
-        shapes, scales = (each[rows].tolist() for each in weibull_parameters(register))
+        families, shapes, scales = lifetime_parameters(register)[:, rows].tolist()
         keys = [
-            (shape, scale) if shape > 0 and is_weibull else register.asset(row).lifetimes()[0]
-            for row, shape, scale, is_weibull in zip(
-                rows.tolist(), shapes, scales, register.has_family(Weibull.name)[rows], strict=True
+            (shape, scale) if family == WEIBULL else register.asset(row).lifetimes()[0]
+            for row, family, shape, scale in zip(
+                rows.tolist(), families, shapes, scales, strict=True
             )
         ]
         lives = {k: parse_lifetime(k) if isinstance(k, str) else Weibull(*k) for k in set(keys)}

@@ -10,6 +10,7 @@ from maintopt_core.cells.readers import read_age, read_non_negative, read_positi
 from maintopt_core.cells.reports import Report, Scalar, attempt
 from maintopt_core.formulas.lifetimes.each import EachLifetime
 from maintopt_core.formulas.policies.comparison import compare
+from maintopt_core.formulas.policies.fleets import fleet_reports
 from maintopt_core.formulas.policies.inputs import (
     pose,
     read_asset,
@@ -19,12 +20,11 @@ from maintopt_core.formulas.policies.inputs import (
 )
 from maintopt_core.formulas.policies.pricing import DECISIONS, decide, price_each
 from maintopt_core.formulas.policies.reports import POLICY_OUTPUTS, report
-from maintopt_core.formulas.policies.weibull_reports import weibull_age_reports
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.lifetimes.groups import Group
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_core.policies.contract import Policy, Second
+from maintopt_core.policies.fleets.assets import TERMS
 from maintopt_core.policies.registry import policies
 
 GROUP = "Policies"
@@ -79,15 +79,7 @@ def opt_age(
     options: Options = NO_LABELS,
 ) -> Reports:
     """The best age at which to replace a unit that is also replaced when it fails."""
-    weibulls = {at: life for at, life in enumerate(lifetime) if isinstance(life, Weibull)}
-    quick: dict[int, Report | None] = {}
-    if weibulls and not options.names:
-        costs = ([each[at] for at in weibulls] for each in (preventive_cost, failure_cost))
-        quick = dict(zip(weibulls, weibull_age_reports([*weibulls.values()], *costs), strict=True))
-    return [
-        quick.get(at) or attempt(_optimise_basic, "age", "failure_cost", options, *asset)
-        for at, asset in enumerate(zip(lifetime, preventive_cost, failure_cost, strict=True))
-    ]
+    return _optimise_each("age", "failure_cost", options, lifetime, preventive_cost, failure_cost)
 
 
 @worksheet_function(GROUP, f'=OPT_BLOCK({_LIFE}, 1, 5, "", "age")', 478.413, POLICY_OUTPUTS)
@@ -98,8 +90,7 @@ def opt_block(
     options: Options = NO_LABELS,
 ) -> Reports:
     """The best calendar interval at which to replace a unit that is also replaced when it fails."""
-    assets = zip(lifetime, preventive_cost, failure_cost, strict=True)
-    return [attempt(_optimise_basic, "block", "failure_cost", options, *each) for each in assets]
+    return _optimise_each("block", "failure_cost", options, lifetime, preventive_cost, failure_cost)
 
 
 @worksheet_function(GROUP, f'=OPT_PERIODIC({_LIFE}, 5, 2, "", "age")', 1226.70, POLICY_OUTPUTS)
@@ -115,8 +106,9 @@ def opt_periodic(
     options: Options = NO_LABELS,
 ) -> Reports:
     """The best interval at which to replace a unit that is only repaired in between."""
-    assets = zip(lifetime, preventive_cost, repair_cost, strict=True)
-    return [attempt(_optimise_basic, "periodic", "repair_cost", options, *each) for each in assets]
+    return _optimise_each(
+        "periodic", "repair_cost", options, lifetime, preventive_cost, repair_cost
+    )
 
 
 @worksheet_function(
@@ -168,6 +160,25 @@ def cost_rate(
 def compare_policies(lifetime: Asset, inputs: Inputs) -> list[list[Scalar]]:
     """Run to failure and every policy that the inputs can price, each optimised, best first."""
     return compare(lifetime, inputs)
+
+
+def _optimise_each(
+    name: str,
+    label: str,
+    options: Labelled,
+    lives: Sequence[Lifetime],
+    preventive: Sequence[float],
+    failure: Sequence[float],
+) -> Reports:
+    """In arrays where that can be done, and the rest one by one."""
+    kind: Any = policies()[name]
+    quick: Sequence[Report | None] = [None] * len(lives)
+    if not options.numbered and options.names <= {*TERMS, "objective"}:
+        quick = fleet_reports(kind, lives, preventive, failure, options.values)
+    return [
+        found or attempt(_optimise_basic, name, label, options, *asset)
+        for found, *asset in zip(quick, lives, preventive, failure, strict=True)
+    ]
 
 
 def _optimise_basic(

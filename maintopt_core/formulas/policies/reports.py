@@ -4,8 +4,8 @@ import math
 from functools import cache, partial
 
 from maintopt_core.cells.reports import MAX_ARRAY_TEXT, Output, Outputs, Report, attempt
+from maintopt_core.formulas.policies.fleets import fleet_reports
 from maintopt_core.formulas.policies.inputs import Problem
-from maintopt_core.formulas.policies.weibull_reports import weibull_age_reports
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.outcomes import MaintoptError
 from maintopt_core.policies.contract import Kind
@@ -13,6 +13,7 @@ from maintopt_core.policies.cycles.basic import BasicPolicy
 from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.optimiser import NOTHING_HELD, Optimum, optimise, run_to_failure_rate
 from maintopt_core.policies.window import window
+from maintopt_core.policies.wording import WITHOUT_SHARES
 
 POLICY_OUTPUTS = Outputs(
     {
@@ -33,11 +34,6 @@ POLICY_OUTPUTS = Outputs(
     on_failure=("age", "cost_rate"),
     per_element=("age", "cost_rate", "status"),
 )
-# Rates of never acting against which `saving` is no true share.
-_WITHOUT_SHARES = {
-    0.0: "under this policy never acting would cost 0",
-    math.inf: "repairing for ever would cost without bound",
-}
 
 
 def report(problem: Problem) -> Report:
@@ -49,16 +45,15 @@ def report(problem: Problem) -> Report:
         and policy.is_plain
         and problem == Problem(policy, NOTHING_HELD)
     ):
-        (quick,) = weibull_age_reports(
-            [policy.lifetime], [policy.preventive_cost], [policy.failure_cost]
-        )
+        costs = [policy.preventive_cost], [policy.failure_cost]
+        (quick,) = fleet_reports(Age, [policy.lifetime], *costs, {})
         if quick:
             return quick
     optimum = optimise(policy, problem.held)
     never = attempt(run_to_failure_rate, policy, problem.held, optimum)
     remarks = list(problem.remarks)
-    if never != optimum.cost_rate and never in _WITHOUT_SHARES:
-        remarks.append(_WITHOUT_SHARES[never])
+    if never != optimum.cost_rate and never in WITHOUT_SHARES:
+        remarks.append(WITHOUT_SHARES[never])
     reason = optimum.reason
     for remark in remarks:
         if len(reason) + len(remark) + 2 <= MAX_ARRAY_TEXT:

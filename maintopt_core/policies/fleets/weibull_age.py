@@ -12,7 +12,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.roots import find_roots
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
+from maintopt_core.policies.fleets.assets import Assets
+from maintopt_core.policies.window import WINDOW_SHARE
 
 # Past this cumulative hazard the saving, which is below e^-x, is negligible.
 _LAST_LEVEL = 22.0
@@ -82,6 +85,59 @@ def solve_weibull_age(
             failure_probability=np.where(pays, failed, 1.0),
             solved=is_sound & (level > 1e-290) & (age > 0) & (pays | (never_rate > 0)),
         )
+
+
+def outputs(assets: Assets, with_window: bool) -> dict[str, Floats]:
+    """As `solver.solve`, for assets with no input but the two costs and perhaps a held age."""
+    inputs = np.hstack(
+        [
+            assets.first_parameter,
+            assets.second_parameter,
+            assets.preventive_cost,
+            assets.failure_price,
+        ]
+    ).T
+    best, age = solve_weibull_age(*inputs), assets.age[:, 0]
+    rate, length, is_held = best.cost_rate.copy(), best.cycle_length.copy(), ~np.isnan(age)
+    age = np.where(is_held, age, best.age)
+    level = (age / inputs[1]) ** inputs[0]
+    survived, failed = (
+        np.exp(-level),
+        np.where(is_held, -np.expm1(-level), best.failure_probability),
+    )
+    if is_held.any():
+        rate[is_held] = weibull_age_cost_rate(age[is_held], *inputs[:, is_held])
+        length[is_held] = ((survived * inputs[2] + failed * inputs[3]) / rate)[is_held]
+    return (_window(best, inputs) if with_window else {}) | {
+        "age": age,
+        "cost_rate": np.where(best.solved & np.isfinite(rate + length), rate, np.nan),
+        "run_to_failure_rate": best.run_to_failure_rate,
+        "saving": 1 - rate / best.run_to_failure_rate,
+        "cycle_length": length,
+        "failures_per_time": failed / length,
+        "preventives_per_time": survived / length,
+    }
+
+
+def _window(optima: AgeOptima, inputs: Floats) -> dict[str, Floats]:
+    shape, scale, preventive_cost, failure_cost = inputs
+    ceiling = optima.cost_rate * (1 + WINDOW_SHARE)
+
+    def crossing(low: Floats, high: Floats) -> Floats:
+        def excess(log_age: Floats) -> Floats:
+            return np.log(weibull_age_cost_rate(scale * np.exp(log_age), *inputs) / ceiling)
+
+        return np.asarray(scale * np.exp(find_roots(excess, low, high, tolerance=1e-13)))
+
+    # No cycle costs less than the cheaper event, or outlasts the age.
+    soonest = np.log(np.minimum(preventive_cost, failure_cost) / ceiling / scale) - 1
+    latest = np.log(800 + 10 / shape) / shape
+    best = np.minimum(np.log(optima.age / scale), latest)
+    closes = optima.run_to_failure_rate > ceiling
+    return {
+        "window_low": np.where(ceiling > 0, crossing(soonest, best), np.inf),
+        "window_high": np.where(closes, crossing(best, latest), np.inf),
+    }
 
 
 def _optimal_levels(shape: Floats, cost_ratio: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Many assets under age, block or periodic replacement, solved together as arrays."""

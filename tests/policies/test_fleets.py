@@ -1,0 +1,107 @@
+"""Rows that are solved together as arrays get the answers that they get one by one."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import maintopt
+from maintopt_core.formulas import CellError, evaluate
+from maintopt_core.formulas.planning import planning
+from maintopt_core.formulas.policies import functions
+from tests.calls import call
+
+ROWS = 8
+FAMILIES = {
+    "weibull": lambda shape, scale: f"weibull({shape}, {scale})",
+    "exponential": lambda shape, scale: f"exponential({scale})",
+    "gamma": lambda shape, scale: f"gamma({shape}, {scale / shape})",
+    "lognormal": lambda shape, scale: f"lognormal({1.2 / shape}, {scale})",
+    "loglogistic": lambda shape, scale: f"loglogistic({shape + 0.7}, {scale})",
+    "normal": lambda shape, scale: f"normal({scale}, {scale / shape})",
+    "gompertz": lambda shape, scale: f"gompertz({shape**-2}, {scale})",
+}
+OPTIONS = [
+    {},
+    {"discount_rate": 2e-4},
+    {"discount_rate": 1e-4, "preventive_time": 2, "failure_time": 15},
+    {"max_failure_probability": 0.08, "failure_time": 5},
+    {"objective": "availability", "preventive_time": 2, "failure_time": 15, "discount_rate": 1e-4},
+    {"age": 700, "discount_rate": 1e-4},
+]
+
+
+def fleet(family, seed):
+    random = np.random.default_rng(seed)
+    shapes, scales = 0.6 * 15 ** random.random(ROWS), random.uniform(500, 2000, ROWS)
+    lives = list(map(FAMILIES[family], shapes.tolist(), scales.tolist()))
+    return lives, (0.9 * 150 ** random.random(ROWS)).tolist()
+
+
+def assert_same(together, alone):
+    for label, value in alone.items():
+        if isinstance(value, str):
+            assert together[label] == value
+        else:
+            loosely = label.startswith("window") or label == "saving"  # these magnify an error
+            assert together[label] == approx(value, rel=1e-5 if loosely else 2e-8, nan_ok=True), (
+                label
+            )
+
+
+def one_by_one(policy, life, price, options):
+    prices = {"preventive_cost": 1, "failure_cost": price, "repair_cost": price}
+    try:
+        return maintopt.opt_policy(policy, life, **prices, **options).to_dict()
+    except maintopt.NoAnswerError as error:
+        return {"status": str(error.status)}
+
+
+@pytest.mark.parametrize("policy", ["age", "block", "periodic"])
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("terms", range(len(OPTIONS)))
+def test_a_range_gives_each_cells_answer(policy, family, terms, monkeypatch):
+    lives, prices = fleet(family, seed=terms)
+    left, general = [], functions._optimise_basic
+    monkeypatch.setattr(functions, "_optimise_basic", lambda *a: left.append(a) or general(*a))
+    found = maintopt.formula(f"OPT_{policy}", lives, 1, prices, **OPTIONS[terms]).to_dict()
+    assert len(left) <= ROWS // 2 + (found["status"] == "unbounded").sum()
+    for row in range(0, ROWS, 3):
+        together = {label: column[row] for label, column in found.items()}
+        assert_same(together, one_by_one(policy, lives[row], prices[row], OPTIONS[terms]))
+
+
+def test_a_plan_with_every_kind_of_row(monkeypatch):
+    rows = [
+        {"policy": policy, "lifetime": life, "preventive_cost": 1, "failure_cost": price}
+        | {"repair_cost": price, **OPTIONS[at % 4]}
+        for policy in ("age", "block", "periodic")
+        for family in ("weibull", "gamma", "lognormal")
+        for at, (life, price) in enumerate(zip(*fleet(family, seed=9), strict=True))
+    ]
+    rows[3]["discount_rate"], rows[12]["lifetime"] = -1, "gamma(0, 5)"
+    left, general = [], planning.recommend
+    monkeypatch.setattr(planning, "recommend", lambda asset: left.append(asset) or general(asset))
+    found = maintopt.plan(rows).to_dict()
+    assert np.flatnonzero(found["status"] == "invalid").tolist() == [3, 12]
+    assert len(left) < 8
+    for at in range(1, len(rows), 3):
+        row = rows[at]
+        alone = one_by_one(row["policy"], row["lifetime"], row["failure_cost"], OPTIONS[at % 4])
+        assert_same({label: column[at] for label, column in found.items()}, alone)
+
+
+@pytest.mark.parametrize("name", ["OPT_AGE", "OPT_BLOCK", "OPT_PERIODIC"])
+def test_awkward_rows_spoil_only_themselves(name):
+    scales = [1e-200, 1e-6, 1, 1e9, 1e200]
+    lives = [f"gamma(3, {scale})" for scale in scales] + ["gamma(1e-4, 1)", "gamma(1e9, 1)"] * 2
+    costs = [1] * 7 + [0, -1]
+    ages = np.ravel(evaluate(name, [lives, costs, 9, None, "age"]).value).tolist()
+    best = call(name, "gamma(3, 1)", 1, 9, None, "age")
+    assert ages[:5] == approx([best * scale for scale in scales], rel=1e-8)
+    assert ages[-1] is CellError.VALUE
+
+
+def test_the_window_of_never_acting_may_open_far_out():
+    # With a constant hazard the rate is 1/age + 1.2/20, which is within 1% from this age on.
+    low = call("OPT_BLOCK", "exponential(20)", 1, 1.2, None, "window_low")
+    assert low == approx(100 * 20 / 1.2)
