@@ -78,6 +78,7 @@ KNOWN_RESULTS = {
     "TIME(0,0,-1)": "#NUM!",
     "DATE(10000,1,1)": "#NUM!",
     'YEAR(C1)&"-"&MONTH(C1)&"-"&DAY(C1)': "1900-1-0",
+    'WEEKDAY(C1)&" "&_xlfn.DAYS(45000,C1)&" "&NETWORKDAYS(C1,70,A6:A7)': "7 45000 50",
     'TEXT(2958465,"yyyy-mm-dd")': "9999-12-31",
     "ADDRESS(3,7,1,FALSE)": "R3C7",
     'AVERAGE(1,"x")': "#VALUE!",

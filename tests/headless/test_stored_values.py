@@ -55,7 +55,7 @@ def test_excels_value_stands_and_ours_is_reported():
 
 def test_last_digits_and_random_numbers_are_kept_without_a_word():
     cells = ("1/3", 0.333333333), ("RAND()", 0.25), ("B1*2", 0.5), (MEAN, 100 + 1e-13)
-    data = saved_by_excel(*cells)
+    data = saved_by_excel(*cells, ("SIN(PI())", 1.2251e-16))
     result = recalculate(data)
     assert (result.data, result.problems, result.notes) == (data, [], [])
 

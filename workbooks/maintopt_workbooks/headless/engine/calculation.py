@@ -14,7 +14,13 @@ from maintopt_workbooks.headless.engine.sheet_state import (
     NotReadyError,
     SheetState,
 )
-from maintopt_workbooks.headless.engine.stored import NEGLIGIBLE, ROUNDING, difference, stored_in
+from maintopt_workbooks.headless.engine.stored import (
+    NEGLIGIBLE,
+    NOISE,
+    ROUNDING,
+    difference,
+    stored_in,
+)
 from maintopt_workbooks.headless.engine.syntax import parse
 from maintopt_workbooks.headless.engine.values import (
     Array,
@@ -164,8 +170,8 @@ class Calculation:
             return [[old if isinstance(old, float) else new for new, old in row] for row in pairs]
         if scope.calls or workbook.has_placeholders:
             return ours
-        is_random = next(scope.draws) > 0
-        words = "" if is_random else difference(ours, stored, NEGLIGIBLE)
+        is_random, noise = next(scope.draws) > 0, NOISE * workbook.is_current
+        words = "" if is_random else difference(ours, stored, NEGLIGIBLE, noise)
         if not workbook.is_current:
             self.replaced |= {place: words} if words else {}
             return ours

@@ -121,7 +121,10 @@ _RARER = {
     "xxxa": "SERIESSUM",
 }
 _GIVE_DATES = ("DATE", "EDATE", "EOMONTH", "WORKDAY", "WORKDAY.INTL")
+_LAST_DATE = last_serial(date1904=False)
 _DAYS_TO_1904 = 1462
+# Moved by whole weeks, these reach back to the date of an empty cell.
+_BY_WEEKS, _NINE_WEEKS = ("DAYS", "WEEKDAY", "NETWORKDAYS", "NETWORKDAYS.INTL"), 63
 _PLAIN_TEXT = re.compile(r"[a-z0-9 .,()/]*")
 _MOST_STEPS = 1_000_000
 _ZERO = 5e-324  # stands in for 0 while values are moved, as IronCalc gives 0 for an empty cell
@@ -180,7 +183,7 @@ def _call(name: str, kinds: str, trusted: bool, scope: Scope, *arguments: Argume
 
 
 def _compute(name: str, kinds: str, trusted: bool, scope: Scope, given: Sequence[Argument]) -> Data:
-    shift = _DAYS_TO_1904 * scope.cells.workbook.date1904
+    shift = _DAYS_TO_1904 if scope.cells.workbook.date1904 else _NINE_WEEKS * (name in _BY_WEEKS)
     arguments = [
         _prepared(name, kinds[min(at, len(kinds) - 1)], scope, each, shift)
         for at, each in enumerate(given)
@@ -196,7 +199,7 @@ def _compute(name: str, kinds: str, trusted: bool, scope: Scope, given: Sequence
     if kinds.startswith("m"):
         return elementwise(_restored, (result,))  # type: ignore[no-any-return]
     if name in _GIVE_DATES and isinstance(result, float):
-        return _date(name, result, max(shift, MARCH_1900)) - shift
+        return _date(name, result - shift, shift) - shift
     return result
 
 
@@ -216,12 +219,12 @@ def _prepared(name: str, kind: str, scope: Scope, argument: Argument, shift: int
     if kind == "m":
         return [[_ZERO if repr(each) == "0.0" else each for each in row] for row in as_array(data)]
     if kind == "d":
-        return _date(name, to_number(data) + shift)
+        return _date(name, to_number(data), shift)
     if kind == "h":
         days = [checked(each) for each in elements(data) if each is not None]
         if not all(type(day) is float for day in days):
             raise unsupported(name)
-        return [[_date(name, to_number(day) + shift)] for day in days] or [[float(MARCH_1900)]]
+        return [[_date(name, to_number(day), shift)] for day in days] or [[_LAST_DATE]]
     if kind == "r":
         list(map(checked, elements(data)))
     if kind == "t" and max(data, default="") > "\uffff":  # Excel may count it as two characters
@@ -230,11 +233,11 @@ def _prepared(name: str, kind: str, scope: Scope, argument: Argument, shift: int
     return first(data) if kind in "ao" and is_one_cell else data
 
 
-def _date(name: str, serial: float, earliest: int = MARCH_1900) -> float:
-    """Before March 1900, IronCalc is a day out."""
-    if not earliest <= serial < last_serial(date1904=False) + 1:
+def _date(name: str, serial: float, shift: int) -> float:
+    """As IronCalc counts it, which before March 1900 is a day out."""
+    if not max(shift, MARCH_1900) <= serial + shift < _LAST_DATE + 1:
         raise unsupported(name)
-    return serial
+    return serial + shift
 
 
 for _table in (_SIGNATURES, _RARER):

@@ -27,6 +27,7 @@ _TAILS: dict[str, Callable[..., Any]] = by_name({
     ),
     "ERF ERF.PRECISE": lambda *ends: math.erf(ends[-1]) - sum(map(math.erf, ends[:-1])),
     "ERFC ERFC.PRECISE": math.erfc,
+    "GAMMALN GAMMALN.PRECISE": math.lgamma,
     "GAUSS": lambda z: math.erf(z / math.sqrt(2)) / 2,
     "Z.TEST": _z_test,
     "EXPONDIST EXPON.DIST": lambda x, rate, summed: summed and -math.expm1(-rate * x),
