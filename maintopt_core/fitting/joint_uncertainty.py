@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import special
@@ -13,7 +13,8 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import MaintoptError, NoAnswerError
 from maintopt_core.policies.contract import Policy
-from maintopt_core.policies.optimiser import Held, optimise
+from maintopt_core.policies.nearby import Plan, best_between
+from maintopt_core.policies.optimiser import Held
 
 _ROUNDS, _SETTLED = 3, 0.003
 _STEP = 0.02  # of a standard error: well above the optimiser's own tolerance
@@ -26,10 +27,15 @@ class JointUncertainty:
         self, surface: Surface, policy_for: Callable[[Lifetime], Policy], held_second: float | None
     ) -> None:
         @cache
-        def solve(*place: float) -> Solved:
+        def solve(beside: Plan | None, *place: float) -> Solved:
             try:
-                policy = policy_for(surface.lifetime_at(np.array(place)))
-                return Solved(policy, optimise(policy, Held(second=held_second)), 1.0)
+                policy, held = (
+                    policy_for(surface.lifetime_at(np.array(place))),
+                    Held(second=held_second),
+                )
+                if beside:
+                    return Solved(best_between(policy, held, beside, beside, 0.0), 1.0)
+                return Solved(Plan.best(policy, held), 1.0)
             except MaintoptError as error:
                 raise no_answer_for_one(error) from None
 
@@ -39,8 +45,8 @@ class JointUncertainty:
         """The earliest (side -1) or latest (1) optimal age found within the likelihood contour."""
         surface, radius = self._surface, float(special.ndtri((1 + confidence) / 2))
 
-        def aim(place: Floats) -> float:
-            return side * float(np.log(self._solve(*place.tolist()).best.age))
+        def aim(place: Floats, beside: Plan | None = None) -> float:
+            return side * float(np.log(self._solve(beside, *place.tolist()).best.age))
 
         indices = range(len(surface.peak))
         edges = (surface.edge(at, end, confidence) for at in indices for end in (-1, 1))
@@ -49,7 +55,8 @@ class JointUncertainty:
             if not math.isfinite(before := aim(best)):
                 break
             tried = [best]
-            for tangent in self._tangents(aim, best):
+            nearby = partial(aim, beside=self._solve(None, *best.tolist()).best)
+            for tangent in self._tangents(nearby, best):
                 tried.append(ahead := surface.highest(tangent, confidence))
                 promised, gained = tangent(ahead) - tangent(best), aim(ahead) - before
                 if _SETTLED < promised > 2 * gained:  # past the top of the parabola through both
@@ -58,7 +65,7 @@ class JointUncertainty:
             best = max(tried, key=aim)
             if aim(best) - before < _SETTLED:
                 break
-        return self._solve(*best.tolist()).best.age
+        return self._solve(None, *best.tolist()).best.age
 
     def _tangents(self, aim: Aim, place: Floats) -> tuple[Aim, Aim]:
         """Linear in the parameters, and in the log hazards at a few ages, which bend less."""
@@ -87,7 +94,7 @@ class JointUncertainty:
             for side in (-1, 1)
         )
         middle, *others = (
-            self._solve(*at.tolist()).regret(age, second) for at in (surface.peak, *ends)
+            self._solve(None, *at.tolist()).regret(age, second) for at in (surface.peak, *ends)
         )
         return (
             middle

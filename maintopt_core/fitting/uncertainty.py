@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +16,8 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.outcomes import MaintoptError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
-from maintopt_core.policies.optimiser import Held, Optimum, optimise
+from maintopt_core.policies.nearby import Plan, best_between
+from maintopt_core.policies.optimiser import Held
 
 _HALVINGS = 10
 _FAR_SCORE = 3.7  # the outermost of the rule's scores lies just beyond it
@@ -28,16 +30,15 @@ def _normal_rule(size: int) -> list[tuple[float, float]]:
 
 
 class Solved(NamedTuple):
-    """A policy and its optimum, on a clock whose every age is to be multiplied by `stretch`."""
+    """An optimum, on a clock whose every age is to be multiplied by `stretch`."""
 
-    policy: Policy
-    best: Optimum
+    best: Plan
     stretch: float
 
     def regret(self, age: float, second: float) -> float:
-        if self.policy.second is Second.SWITCH_AGE:
+        if self.best.policy.second is Second.SWITCH_AGE:
             second /= self.stretch
-        taken, least = self.policy.to_minimise.cost_rate(
+        taken, least = self.best.policy.to_minimise.cost_rate(
             [age / self.stretch, self.best.age], [second, self.best.second]
         )
         return max(float(taken) - float(least), 0.0) / self.stretch
@@ -62,7 +63,8 @@ class Uncertainty:
         self._stretches = is_timeless and not fit.location and fit.model.family is not Normal
         self._firsts = _normal_rule(7 if self._region.dimensions else 1)
         self._seconds = _normal_rule(3 if self._region.dimensions == 2 else 1)
-        self._solve, self._optimise = cache(self._solve_at), cache(self._optimise_at)
+        self._solve, self._plan = cache(self._solve_at), cache(self._plan_at)
+        self._place = cache(self._region.place)
 
     def age_bound(self, side: int, confidence: float) -> float:
         """The earliest (side -1) or latest (1) optimal age along the likelihood contour."""
@@ -112,17 +114,42 @@ class Uncertainty:
 
     def _solve_at(self, first: float, second: float) -> Solved:
         try:
-            log_form, log_size = self._region.place(first, second)
-            solved_at = self._fit.log_size if self._stretches else log_size
-            return Solved(*self._optimise(log_form, solved_at), math.exp(log_size - solved_at))
+            if not self._stretches:
+                return Solved(self._plan(first, second), 1.0)
+            log_form, log_size = self._place(first, second)
+            plan = self._plan(0.0 if log_form == self._fit.log_form else first, 0.0)
+            return Solved(plan, math.exp(log_size - self._fit.log_size))
         except MaintoptError as error:
             if abs(first) > _FAR_SCORE > abs(second):
                 return self._solve(0.75 * first, second)  # too unlikely to spoil the answer
             raise no_answer_for_one(error) from None
 
-    def _optimise_at(self, log_form: float, log_size: float) -> tuple[Policy, Optimum]:
-        policy = self._policy_for(self._fit.lifetime_at(log_form, log_size))
-        return policy, optimise(policy, self._held)
+    def _plan_at(self, first: float, second: float) -> Plan:
+        """The whole search is for the centre, the far scores, and where the plan's kind changes."""
+        log_form, log_size = self._place(first, second)
+        life = self._fit.lifetime_at(log_form, self._fit.log_size if self._stretches else log_size)
+        policy, ends = self._policy_for(life), [abs(at) for at, _ in self._firsts if at * first > 0]
+        scores = [0.0, *sorted(ends)]
+        while len(scores) > 1 and scores[0] < abs(first) < scores[-1]:
+            try:
+                inner, outer = (self._plan(math.copysign(scores[at], first), 0.0) for at in (0, -1))
+            except MaintoptError:
+                break
+            if self._stretches and inner.is_idle_like(outer):
+                return inner._replace(policy=policy)
+            if inner.is_like(outer):
+                share = (abs(first) - scores[0]) / (scores[-1] - scores[0])
+                return best_between(policy, self._held, inner, outer, share)
+            # Across the ridge, a change in the second decision is not bracketed.
+            if len(scores) == 2 or (second and policy.second):
+                break
+            middle = len(scores) // 2
+            scores = scores[: middle + 1] if abs(first) < scores[middle] else scores[middle:]
+        if second and not policy.second and abs(first) in scores:
+            with suppress(MaintoptError):
+                ridge = self._plan(first, 0.0)
+                return best_between(policy, self._held, ridge, ridge, 0.0)
+        return Plan.best(policy, self._held)
 
 
 def no_answer_for_one(error: MaintoptError) -> NoAnswerError:

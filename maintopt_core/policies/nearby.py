@@ -34,6 +34,9 @@ class Plan(NamedTuple):
         found = optimise(policy, held)
         return cls(policy, found.age, found.second, found.status)
 
+    def is_idle_like(self, other: "Plan") -> bool:
+        return self.status is other.status is Status.NEVER and self.second == other.second
+
     def is_like(self, other: "Plan") -> bool:
         """Whether both have a best age, and use their second decision in the same way."""
         if not all(each.status is Status.OPTIMAL and each.age < math.inf for each in (self, other)):
