@@ -26,7 +26,6 @@ OPTIONS = [
     {"discount_rate": 1e-4, "preventive_time": 2, "failure_time": 15},
     {"max_failure_probability": 0.08, "failure_time": 5},
     {"objective": "availability", "preventive_time": 2, "failure_time": 15, "discount_rate": 1e-4},
-    {"age": 700, "discount_rate": 1e-4},
 ]
 
 
@@ -76,17 +75,21 @@ def test_a_plan_with_every_kind_of_row(monkeypatch):
         | {"repair_cost": price, **OPTIONS[at % 4]}
         for policy in ("age", "block", "periodic")
         for family in ("weibull", "gamma", "lognormal")
-        for at, (life, price) in enumerate(zip(*fleet(family, seed=9), strict=True))
+        for seed in (9, 10)
+        for at, (life, price) in enumerate(zip(*fleet(family, seed), strict=True))
     ]
+    for row in rows[1::2]:
+        row["held_age"] = 400
     rows[3]["discount_rate"], rows[12]["lifetime"] = -1, "gamma(0, 5)"
     left, general = [], planning.recommend
     monkeypatch.setattr(planning, "recommend", lambda asset: left.append(asset) or general(asset))
     found = maintopt.plan(rows).to_dict()
     assert np.flatnonzero(found["status"] == "invalid").tolist() == [3, 12]
-    assert len(left) < 8
-    for at in range(1, len(rows), 3):
+    assert len(left) < len(rows) / 4
+    for at in range(1, len(rows), 7):
         row = rows[at]
-        alone = one_by_one(row["policy"], row["lifetime"], row["failure_cost"], OPTIONS[at % 4])
+        terms = OPTIONS[at % 4] | {"age": row.get("held_age")}
+        alone = one_by_one(row["policy"], row["lifetime"], row["failure_cost"], terms)
         assert_same({label: column[at] for label, column in found.items()}, alone)
 
 

@@ -173,7 +173,7 @@ def _optimise_each(
     """In arrays where that can be done, and the rest one by one."""
     kind: Any = policies()[name]
     quick: Sequence[Report | None] = [None] * len(lives)
-    if not options.numbered and options.names <= {*TERMS, "objective"}:
+    if not options.numbered and options.names <= {*TERMS, "objective"} - {"age"}:
         quick = fleet_reports(kind, lives, preventive, failure, options.values)
     return [
         found or attempt(_optimise_basic, name, label, options, *asset)
