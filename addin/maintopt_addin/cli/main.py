@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from maintopt_addin.cli import wildcards
+
 COMMANDS = (
     "build", "new", "eval", "recalc", "optimize", "fit", "plan", "install", "uninstall", "doctor",
 )  # fmt: skip
@@ -69,4 +71,5 @@ def main() -> None:
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     if asked == ("eval",):
         import_module("maintopt_addin.cli.commands.eval").run_if_plain(sys.argv[2:])
-    create_app(asked or COMMANDS)(prog_name="maintopt")
+    arguments = wildcards.expanded(sys.argv[1:]) if _IS_WINDOWS else sys.argv[1:]
+    create_app(asked or COMMANDS)(arguments, prog_name="maintopt")
