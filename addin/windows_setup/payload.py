@@ -29,6 +29,7 @@ UNUSED = [
     *_under(PACKAGES, "isapi/* pythonwin/* win32comext/* win32/Demos/* win32/test/* win32/*.exe"),
     *_under(PACKAGES, "win32/scripts/* win32com/demos/* win32com/test/* win32com/HTML/*"),
     *_under(f"{PACKAGES}/xlwings", "addin/* html/* js/* rest/*"),
+    *_under(f"{PACKAGES}/*.dist-info/licenses", "LICENSE_PRO.txt adodbapi/* isapi/* pythonwin/*"),
 ]
 # Where Windows looks for a DLL, and xlwings' VBA for its own, is beside python.exe.
 _BESIDE_PYTHON = re.compile(r"[^/]+\.data/data/|pywin32_system32/(?=.*\.dll$)")

@@ -27,6 +27,16 @@ class Windows(Wine):
 
 @pytest.fixture(scope="session")
 def windows(tmp_path_factory):
+    yield from _machine_with_python(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def own_windows(tmp_path_factory):
+    """For a module whose tests change the machine."""
+    yield from _machine_with_python(tmp_path_factory)
+
+
+def _machine_with_python(tmp_path_factory):
     with clean_machine(tmp_path_factory.mktemp("windows")) as wine:
         machine = Windows(wine.prefix, wine.display)
         ours = wheels.our_wheel(tmp_path_factory.mktemp("wheel"))

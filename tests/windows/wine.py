@@ -6,7 +6,6 @@ import platform
 import shutil
 import subprocess
 import sys
-import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -115,10 +114,15 @@ class Wine:
         return subprocess.CompletedProcess(command, process.returncode, out, err)
 
     def boot(self):
-        # Wine's own services would otherwise inherit, and hold open, the first program's pipes.
+        """Wine's services and desktop start on demand, and would hold the caller's pipes open.
+
+        So they are started here, and Notepad keeps the desktop in use.
+        """
         subprocess.run(["wineserver", "--persistent"], env=self.environment, check=True)
-        with tempfile.TemporaryFile() as log:
-            self.run("wineboot", stdout=log, stderr=log)
+        silent = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+        self.run("wineboot", **silent)
+        self.run("start", "/min", "notepad", **silent)
+        self.run("net", "start", "rpcss", status=None, **silent)
 
     def shut_down(self):
         for flag in ("--kill", "--wait"):

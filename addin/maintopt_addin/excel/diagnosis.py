@@ -16,6 +16,7 @@ from maintopt_addin.excel.loader import (
 )
 from maintopt_addin.excel.server import UDF_MODULE
 from maintopt_addin.findings import Finding
+from maintopt_addin.windows import mend_for_damage
 from maintopt_core.formulas.catalogue import catalogue
 from maintopt_core.outcomes import MaintoptError
 from maintopt_workbooks.layout.package import unpack
@@ -54,7 +55,7 @@ def _dlls() -> Finding:
 def _python_starts() -> Finding:
     """In a new process with the add-in's flags, which finds less than this one may have."""
     check = "Python starts as Excel starts it"
-    mend = "Install maintopt into this Python with pip; PYTHONPATH is not used."
+    mend = mend_for_damage("Install maintopt into this Python with pip; PYTHONPATH is not used.")
     command = [sys.executable, *PYTHON_FLAGS, "-c", _REHEARSAL]
     try:
         run = subprocess.run(

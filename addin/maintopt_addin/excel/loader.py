@@ -11,14 +11,14 @@ from pathlib import PureWindowsPath
 
 from maintopt_addin.excel import server
 from maintopt_addin.excel.vba_text import module_source, text_expression
+from maintopt_addin.windows import mend_for_damage
 
 XLWINGS_VERSION = "0.37.8"
 DLL_NAMES = tuple(f"xlwings{bits}-{XLWINGS_VERSION}.dll" for bits in (32, 64))
 # -P keeps the current folder off sys.path, and -E keeps PYTHONPATH from adding to it.
 PYTHON_FLAGS = ("-E", "-P")
-REINSTALL_XLWINGS = "Run: " + subprocess.list2cmdline(
-    [sys.executable, "-m", "pip", "install", "--force-reinstall", f"xlwings=={XLWINGS_VERSION}"]
-)
+_PIP = [sys.executable, "-m", "pip", "install", "--force-reinstall", f"xlwings=={XLWINGS_VERSION}"]
+REINSTALL_XLWINGS = mend_for_damage(f"Run: {subprocess.list2cmdline(_PIP)}")
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,10 @@ def diagnose(profile: Path | None = None) -> list[Finding]:
     return findings
 
 
+def is_installed() -> bool:
+    return _is_installed(user_folder(None))
+
+
 def _is_ours(user: Path) -> bool:
     return basic.BRIDGE_FILE in _text(user / _MODULE)
 

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from maintopt_addin.findings import Finding
 from maintopt_addin.libreoffice import profile
 from maintopt_addin.libreoffice.bridge import WORKER_ARGUMENTS
+from maintopt_addin.windows import mend_for_damage
 
 _CHECK = "LibreOffice calculates"
 _LIFETIME, _MEAN = "exponential(500)", 500
@@ -46,7 +47,9 @@ def calculate_a_cell(user: Path) -> Finding:
     if has_ended and shown == str(_MEAN):
         return Finding(_CHECK, True, detail)
     if fault := _worker_fault():
-        mend = "Install maintopt into this Python with pip; PYTHONPATH is not used."
+        mend = mend_for_damage(
+            "Install maintopt into this Python with pip; PYTHONPATH is not used."
+        )
         return Finding(_CHECK, False, f"{detail}: {fault}", mend)
     mend = (
         "Let LibreOffice run macros, and mend any of your own in its Standard library that does "

@@ -6,10 +6,12 @@ does not wait for it; only the Python that will run bytecode can compile it.
 
 import ast
 import compileall
-import sys
 from collections.abc import Iterator
 from importlib import import_module, metadata
 from pathlib import Path
+
+# Imported only on other systems, inside LibreOffice, or for a Python user who has them.
+_ELSEWHERE = {"fcntl", "resource", "uno", "unohelper", "com", "pandas"}
 
 
 def rehearse() -> None:
@@ -21,11 +23,8 @@ def rehearse() -> None:
     # First, as it stops xlwings from closing idle Excels when this process ends.
     import_module("maintopt_addin.excel.udfs")
     for module, name in sorted({each for source in sources for each in _imports(source)}):
-        # Some standard modules, and LibreOffice's own, are imported only in other hosts.
-        if module.partition(".")[0] not in {*sys.stdlib_module_names, "uno", "unohelper", "com"}:
-            loaded = __import__(module, fromlist=[name] if name else [])
-            if name and not module.startswith("maintopt"):
-                getattr(loaded, name)
+        if module.partition(".")[0] not in _ELSEWHERE:
+            __import__(module, fromlist=[name] if name else [])
 
 
 def _imports(source: Path) -> Iterator[tuple[str, str]]:

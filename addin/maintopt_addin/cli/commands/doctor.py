@@ -10,6 +10,7 @@ import typer
 from maintopt_addin.cli.console import ExitStatus, failing_plainly, say
 from maintopt_addin.cli.host_options import Profile
 from maintopt_addin.findings import Finding
+from maintopt_addin.windows import mend_for_damage
 
 
 def command(
@@ -68,4 +69,6 @@ def _sample_call() -> Finding:
     answer = evaluate("MTBF", ["weibull(2, 1000)"])
     right = isinstance(answer.value, float) and math.isclose(answer.value, 500 * math.sqrt(math.pi))
     detail = f"{platform.python_version()} at {sys.executable}" if right else str(answer)
-    return Finding("Python computes", right, detail, "Install maintopt again with pip.")
+    return Finding(
+        "Python computes", right, detail, mend_for_damage("Install maintopt again with pip.")
+    )
