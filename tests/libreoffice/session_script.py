@@ -5,14 +5,31 @@ import os
 import signal
 import sys
 import time
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
 import uno
+import unohelper
+from com.sun.star.awt import XCallback
 from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
 
 PRESS = "vnd.sun.star.script:Standard.Maintopt.MaintoptPress?language=Basic&location=application"
+
+
+class Event(unohelper.Base, XCallback):
+    """Runs an action from LibreOffice's event loop, as a click does."""
+
+    def __init__(self, events, action):
+        self.action, self.outcome = action, Future()
+        events.addCallback(self, None)
+
+    def notify(self, _):
+        try:
+            self.outcome.set_result(self.action())
+        except Exception as error:
+            self.outcome.set_exception(error)
 
 
 class Session:
@@ -28,9 +45,53 @@ class Session:
         self.close()
         self.document = self.desktop.loadComponentFromURL(Path(path).as_uri(), "_blank", 0, ())
 
+    def documents(self):
+        return list(self.desktop.Components)
+
     def close(self):
-        if self.document:
-            self.document.close(True)
+        for document in self.documents():
+            document.close(True)
+
+    def titles(self):
+        """Of every open document, with whether it has a file and whether it has changed."""
+        return {each.Title: [each.hasLocation(), each.isModified()] for each in self.documents()}
+
+    def turn_to(self, title):
+        (self.document,) = (each for each in self.documents() if each.Title == title)
+        self.document.CurrentController.Frame.activate()
+        self.desktop.setActiveFrame(self.document.CurrentController.Frame)
+
+    def save_copy(self, path):
+        form = uno.createUnoStruct("com.sun.star.beans.PropertyValue")
+        form.Name, form.Value = "FilterName", "Calc MS Excel 2007 XML"
+        self.document.storeToURL(Path(path).as_uri(), (form,))
+
+    def answer(self, sheet, answers):
+        """Types beside each of these labels in column B."""
+        for row, (label,) in enumerate(self.read(sheet, "B1:B60"), 1):
+            if label in answers:
+                self.enter(sheet, f"C{row}", answers[label])
+
+    def press_and_cancel(self, *press):
+        """Clicks Cancel once the dialog shows a stage. Returns that stage, and the message."""
+        toolkit, events = (
+            self.service(f"com.sun.star.awt.{n}") for n in ("Toolkit", "AsyncCallback")
+        )
+
+        def cancel():
+            for window in map(toolkit.getTopWindow, range(toolkit.TopWindowCount)):
+                if getattr(window, "Title", "").startswith("maintopt: "):
+                    parts = {w.AccessibleContext.AccessibleName: w for w in window.Windows}
+                    for stage in parts.keys() & {"Reading the table", "Planning"}:
+                        parts["Cancel"].AccessibleContext.doAccessibleAction(0)
+                        return stage
+            return None
+
+        message, stage = Event(events, lambda: self.press(*press)).outcome, None
+        while not (stage or message.done()):
+            time.sleep(0.2)
+            stage = Event(events, cancel).outcome.result(60)
+        return stage, message.result(60)
 
     def cells(self, sheet, address):
         return self.document.Sheets.getByName(sheet).getCellRangeByName(address)

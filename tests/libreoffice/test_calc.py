@@ -50,7 +50,14 @@ def test_every_function_is_a_formula(profile, tmp_path):
     expected = [value[0][0] if isinstance(value, list) else value for value in values]
     assert [cell for (cell,) in column] == [*FORMULAS.values(), *expected]
     assert block == [[0], ["#VALUE!"], [5]]
-    assert list(menus["maintopt"]) == ["Optimize", "Undo Optimize", "Explain", "Repair"]
+    assert list(menus["maintopt"]) == [
+        "Optimize",
+        "Undo Optimize",
+        "Explain",
+        "Fit",
+        "Plan",
+        "Repair",
+    ]
 
 
 def shown(profile, folder):
@@ -91,10 +98,18 @@ def test_the_bridge_also_runs_inside_a_libreoffice_that_carries_its_python(
 @pytest.mark.parametrize(
     ("part", "old", "new"),
     [
-        ("Scripts/python/maintopt_bridge.py", "import json", "import no_such_module"),
+        ("Scripts/python/maintopt_bridge.py", "import bridge", "import gone"),
         ("Scripts/python/maintopt_bridge.py", "INTERPRETER = '", "INTERPRETER = '/gone"),
-        ("Scripts/python/maintopt_bridge.py", "libreoffice.worker", "libreoffice.gone"),
-        ("Scripts/python/maintopt_bridge.py", '"-m",', '"-c", "print(0, flush=True); input()",'),
+        (
+            "Scripts/python/maintopt_bridge.py",
+            "\n\ndef",
+            'bridge.WORKER_ARGUMENTS = ["-m", "gone"]\ndef',
+        ),
+        (
+            "Scripts/python/maintopt_bridge.py",
+            "\n\ndef",
+            'bridge.WORKER_ARGUMENTS = ["-c", "print(0); input()"]\ndef',
+        ),
         pytest.param(
             "basic/Standard/Maintopt.xba", 'N = "file://', 'N = "file:///gone', marks=on_linux
         ),

@@ -10,7 +10,8 @@ from maintopt_core.formulas.catalogue import catalogue
 MODULE = "Maintopt"
 BRIDGE_FILE = "maintopt_bridge.py"
 BUTTONS = {
-    "Optimize": "Optimize", "Undo": "Undo Optimize", "Explain": "Explain", "Repair": "Repair",
+    "Optimize": "Optimize", "Undo": "Undo Optimize", "Explain": "Explain",
+    "Fit": "Fit", "Plan": "Plan", "Repair": "Repair",
 }  # fmt: skip
 
 _SYSTEM_PYTHON = Path("/usr/bin/python3")  # where uno is not installed yet, it will go here

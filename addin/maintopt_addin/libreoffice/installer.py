@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from html import unescape
-from importlib import resources
 from pathlib import Path
 
+import maintopt_addin
 from maintopt_addin.findings import Finding
 from maintopt_addin.libreoffice import basic, menu, trial
 from maintopt_addin.libreoffice.profile import SETTINGS, ensure_closed, ensure_exists, user_folder
@@ -21,6 +21,23 @@ _BRIDGE = Path("Scripts", "python", basic.BRIDGE_FILE)
 _ENTRY = f' <library:element library:name="{basic.MODULE}"/>\n'
 _ANY_ENTRY = re.compile(rf'[ \t]*<library:element\s+library:name="{basic.MODULE}"\s*/>\r?\n?')
 _INDEX_END = "</library:library>"
+_BRIDGE_SCRIPT = """\
+# Written by maintopt install --libreoffice, which replaces any change made here.
+import sys
+
+sys.path.insert(0, {folder!a})
+try:
+    import maintopt_addin
+finally:
+    del sys.path[0]  # the other packages there are for another Python
+from maintopt_addin.libreoffice import bridge
+
+bridge.INTERPRETER = {interpreter!a}
+
+
+def ask(request, details):
+    return bridge.ask(request, details)
+"""
 _REINSTALL = "Close LibreOffice and run: maintopt install --libreoffice"
 
 
@@ -102,8 +119,8 @@ def _is_installed(user: Path) -> bool:
 
 
 def _bridge_file() -> bytes:
-    source = resources.files(__package__).joinpath("bridge.py").read_text(encoding="utf-8")
-    return source.replace('INTERPRETER = ""', f"INTERPRETER = {sys.executable!a}").encode()
+    folder = str(Path(maintopt_addin.__file__).absolute().parents[1])
+    return _BRIDGE_SCRIPT.format(folder=folder, interpreter=sys.executable).encode()
 
 
 def _with_entry(index: str) -> str:

@@ -1,4 +1,4 @@
-"""Runs the bridge beside LibreOffice, in a Python that has `uno`. It imports nothing of maintopt's.
+"""Runs the bridge beside LibreOffice, in a Python that has `uno`.
 
 The Python inside a Linux distribution's LibreOffice takes its standard library from the first
 python3 on PATH. With pyenv, conda or a virtual environment there, it fails and hangs the exit, and

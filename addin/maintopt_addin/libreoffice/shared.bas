@@ -13,6 +13,7 @@ Global MaintoptProvider As Object
 Global MaintoptLink As Object
 Global MaintoptBridge As Object
 Global MaintoptFailedAt As Double
+Global MaintoptIsBusy As Boolean
 
 ' ---- Reaching the bridge
 
@@ -126,10 +127,14 @@ Function MaintoptPress(button)
         message = "Open a spreadsheet first."
     ElseIf button = "Repair" Then
         message = MaintoptMend(book)
+    ElseIf MaintoptIsBusy Then
+        message = "maintopt is still at work; wait for it, or press Cancel."
     Else
-        message = MaintoptAsk("press", Array(button, book))
+        MaintoptIsBusy = True
+        message = MaintoptAsk("press", Array(button, book, GetProcessServiceManager()))
+        MaintoptIsBusy = False
     End If
-    If IsEmpty(message) Then message = "maintopt could not start; run maintopt doctor in a terminal."
+    If IsEmpty(message) Then message = "maintopt's Python did not start, or has stopped; run maintopt doctor."
     MaintoptPress = message
 End Function
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from maintopt_addin.findings import Finding
-from maintopt_addin.libreoffice import profile
-from maintopt_addin.libreoffice.bridge import WORKER_ARGUMENTS
+from maintopt_addin.libreoffice import WORKER_ARGUMENTS, profile
 from maintopt_addin.windows import mend_for_damage
 
 _CHECK = "LibreOffice calculates"

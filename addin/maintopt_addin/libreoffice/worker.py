@@ -4,15 +4,10 @@ import json
 import sys
 from typing import Any, TextIO
 
-from maintopt_addin.libreoffice.remote_book import RemoteBook
-from maintopt_core.cells.areas import Place
 from maintopt_core.cells.values import without_trailing_blanks
 from maintopt_core.cells.wire import from_wire, to_wire
 from maintopt_core.formulas import evaluate
-from maintopt_core.formulas.optimize.book import Book
-from maintopt_core.formulas.optimize.button import optimize, undo
-from maintopt_core.formulas.optimize.explain import explain
-from maintopt_core.outcomes import InputError, MaintoptError, internal_fault
+from maintopt_core.outcomes import InputError, internal_fault
 
 Message = dict[str, Any]
 
@@ -41,28 +36,17 @@ class Worker:
         return None
 
     def _press(self, request: Message) -> str:
+        from maintopt_addin.buttons import press  # formulas need not wait for these
+        from maintopt_addin.libreoffice.window import CalcWindow
+
+        document = request["document"]
+        window = CalcWindow(self._ask, request, self._undo_records.get(document, ""))
         try:
-            return self._act(RemoteBook(self._ask), request)
-        except MaintoptError as error:
-            return str(error)
+            return press(request["button"].lower(), window)
         except Exception as error:  # the worker also serves every formula, so it must live on
             return internal_fault(error)
-
-    def _act(self, book: Book, request: Message) -> str:
-        sheet, document = request["sheet"], request["document"]
-        selected = Place(sheet, *request["cell"]) if request["cell"] else None
-        if request["button"] == "Explain":
-            return explain(book, selected) if selected else "Select one cell to explain."
-        if request["button"] == "Undo":
-            if document not in self._undo_records:
-                return "Optimize has not changed this document, so there is nothing to undo."
-            message = undo(book, self._undo_records[document])
-            del self._undo_records[document]
-            return message
-        result = optimize(book, sheet, selected)
-        if result.written:
-            self._undo_records[document] = result.undo_record
-        return result.message
+        finally:
+            self._undo_records[document] = window.undo_record
 
     def _ask(self, question: str, *details: object) -> Any:
         self._send({"question": question, "details": details})
