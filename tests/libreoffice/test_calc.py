@@ -92,7 +92,12 @@ def test_the_bridge_also_runs_inside_a_libreoffice_that_carries_its_python(
     monkeypatch.setattr(basic, "carries_python", lambda: True)
     installer.install(copy := shutil.copytree(profile, tmp_path / "profile"))
     monkeypatch.setenv("PYTHONHOME", str(find_uno_python().parents[1]))  # as such a build does
-    assert shown(copy, tmp_path) == "5,6"
+    book = openpyxl.Workbook()
+    for cell in ("age", 30, 50, 60, '=MTBF("exponential(90)")'):
+        book.active.append([cell])
+    steps = [saved(book, tmp_path), ["read", "Sheet", "A5"], ["press", "Fit", "Sheet", "A2"]]
+    _, cell, message, titles = run_steps(copy, tmp_path, [*steps, ["titles"]])
+    assert (cell, "Fit" in titles) == ([[90]], True), message
 
 
 @pytest.mark.parametrize(
