@@ -236,6 +236,9 @@ class Orders:
     def set_folder(self, path):
         return bool(kernel.SetCurrentDirectoryW(path))
 
+    def set_variable(self, name, text):
+        kernel.SetEnvironmentVariableW(name, text)
+
     def activate(self, command, mode):
         result = Variant()
         status = self.dll.XLPyDLLActivateAuto(c.byref(result), command.encode("mbcs"), mode)

@@ -14,9 +14,9 @@ _ERROR_BASE = 0x800A0000 - 2**32
 
 
 @contextmanager
-def real_com(windows, **options):
+def real_com(windows):
     script = Path(__file__).with_name("com_relay.py")
-    with windows.start(windows.python_folder / "python.exe", script, **options) as relay:
+    with windows.start(windows.python_folder / "python.exe", script) as relay:
         yield RealWindows32(relay, windows.drive_c)
 
 
@@ -25,7 +25,7 @@ class RealWindows32(VBAObject):
 
     def __init__(self, relay, drive_c):
         self.relay, self.drive_c = relay, drive_c
-        self.objects, self.members, self.commands, self.server = {}, set(), [], None
+        self.objects, self.commands, self.server = {}, [], None
 
     @method
     def LoadLibrary(self, path):
@@ -73,7 +73,6 @@ class RealWindows32(VBAObject):
             takes_arguments = is_method(model, name)
         except AttributeError:
             return False
-        self.members.add(f"{model.vba_type_name}.{name}")
         if question == "set":
             return com_set(model, name, self.decoded(given))
         if question == "get":

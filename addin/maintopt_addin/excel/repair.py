@@ -6,7 +6,7 @@ that we or LibreOffice wrote has bare names, which Excel may not bind until they
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import Any
@@ -74,7 +74,9 @@ def repair(workbook: Any, addin: Any, *, asked: bool = True) -> Repaired:
         if formulas := _our_formulas(book, outcome, only_unbound):
             with _undisturbed(book):
                 for place, formula in formulas.items():
-                    _try_entering(book, addin, place, formula, outcome)
+                    problem = _enter(book, addin, place, formula)
+                    outcome.problems += [problem] if problem else []
+                    outcome.formulas += not problem
     outcome.problems.extend(_hiding_names(workbook, outcome.called))
     return outcome
 
@@ -149,35 +151,25 @@ def _our_formulas(book: ExcelBook, outcome: Repaired, only_unbound: bool) -> dic
     return found
 
 
-def _try_entering(
-    book: ExcelBook, addin: Any, place: Place, formula: str, outcome: Repaired
-) -> None:
-    try:
-        _enter(book, addin, place, formula)
-    except InputError as error:
-        outcome.problems.append(str(error))
-    except Exception:  # one cell's refusal must not leave the rest unbound
-        outcome.problems.append(f"Excel would not take the formula in {place}; enter it yourself.")
-    else:
-        outcome.formulas += 1
-
-
-def _enter(book: ExcelBook, addin: Any, place: Place, formula: str) -> None:
-    if book.is_locked(place):
-        raise InputError(f"{place.sheet} is protected; unprotect it, then press Repair.")
-    cell = book.range(place.area)
-    if cell.NumberFormat == _TEXT_FORMAT:  # where the formula would turn into text
-        raise InputError(f"{place} is formatted as Text; make it General and press Repair.")
-    if not cell.HasArray:
-        setattr(cell, book.formula_property, with_bare_names(formula))
-        return
-    # Through COM, FormulaArray is in the user's language; in VBA it is always in English.
-    macro = f"'{addin.Name}'!MaintoptBridge.MaintoptArrayFormula"
-    bare = with_bare_names(addin.Application.Run(macro, cell))
-    if len(bare) > MAX_ARRAY_FORMULA_LENGTH:
-        raise InputError(f"Select {place}, then press F2 and Ctrl+Shift+Enter.")
-    if addin.Application.Run(macro, cell, bare) is None:
-        raise OSError("FormulaArray was refused")
+def _enter(book: ExcelBook, addin: Any, place: Place, formula: str) -> str:
+    """Enters the formula again, or says why not."""
+    with suppress(Exception):  # one cell's refusal must not leave the rest unbound
+        cell = book.range(place.area)
+        if book.is_locked(place):
+            return f"{place.sheet} is protected; unprotect it, then press Repair."
+        if cell.NumberFormat == _TEXT_FORMAT:  # where the formula would turn into text
+            return f"{place} is formatted as Text; make it General and press Repair."
+        if not cell.HasArray:
+            setattr(cell, book.formula_property, with_bare_names(formula))
+            return ""
+        # Through COM, FormulaArray is in the user's language; in VBA it is always in English.
+        macro = f"'{addin.Name}'!MaintoptBridge.MaintoptArrayFormula"
+        bare = with_bare_names(addin.Application.Run(macro, cell))
+        if len(bare) > MAX_ARRAY_FORMULA_LENGTH:
+            return f"Select {place}, then press F2 and Ctrl+Shift+Enter."
+        if addin.Application.Run(macro, cell, bare):
+            return ""
+    return f"Excel would not take the formula in {place}; enter it yourself."
 
 
 def _bare(name: Any) -> str:
