@@ -21,7 +21,8 @@ PACKAGES = ("maintopt_core", "addin/maintopt_addin", "workbooks/maintopt_workboo
 UDFS = "maintopt_addin.excel.udfs"
 ROUNDS = 5
 LAUNCH = (
-    "import sys; from maintopt_addin.excel.loader import Launch; "
+    f"import sys, {UDFS} as udfs; udfs.OPT_AGE('weibull(2, 9)', 1.0, 5.0); "  # this compiles
+    "from maintopt_addin.excel.loader import Launch; "
     "print(Launch(sys.executable, '').command)"
 )
 
@@ -45,8 +46,9 @@ def install(machine: Any, python: Path, revision: str) -> Path:
 
 def waits(machine: Any, folder: Path, command: str, reading: float) -> tuple[float, float, int]:
     """For the server, and then for a cell; and the modules loaded. `reading` passes between."""
-    # The first release cannot start in a temporary folder that is named in another script.
-    with real_com.real_com(machine, env={"TEMP": "C:\\", "TMP": "C:\\"}) as com:
+    with real_com.real_com(machine) as com:
+        for name in ("TEMP", "TMP"):  # the first release cannot start if they are in another script
+            com.order("set_variable", name, "C:\\")
         [dll] = folder.glob("xlwings64-*.dll")
         com.order("load_library", machine.windows_path(dll))
         com.order("set_folder", machine.windows_path(folder))
@@ -74,7 +76,7 @@ def main(revisions: list[str]) -> None:
         for revision in ["", *revisions]:
             folder = install(machine, python, revision)
             command = machine.run(folder / "python.exe", "-c", LAUNCH).stdout.strip()
-            slowest = sum(waits(machine, folder, command, 0)[:2])  # it compiles the bytecode
+            slowest = sum(waits(machine, folder, command, 0)[:2])
             runs[revision or "this checkout"] = machine, folder, command, 0.0
             if not revision:
                 runs["this checkout, after opening"] = machine, folder, command, slowest
