@@ -1,7 +1,7 @@
 """The log-likelihood of one family over the logs of its form and size, and its profiles."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Likelihood:
         self.size_limits: Limits = (-30, 30) if model.family is Normal else (-500, 500)
         is_simple = model.family in (Weibull, Exponential) and not len(data.spans.counts)
         self.closed_form = WeibullProfile(data) if is_simple and data.failures else None
+        self.best_size = cache(self._best_size)
 
     def __call__(self, log_form: float, log_size: float) -> float:
         form, size = math.exp(log_form), math.exp(log_size)
@@ -36,7 +37,7 @@ class Likelihood:
                     total += (spans.counts * np.log(-np.expm1(lower - upper))).sum()
         return float(total) if WORST < total < math.inf else WORST
 
-    def best_size(self, log_form: float) -> Peak:
+    def _best_size(self, log_form: float) -> Peak:
         form = math.exp(log_form)
         peak = self.closed_form.best_log_scale(form) if self.closed_form else None
         if peak and self.size_limits[0] < peak.place < self.size_limits[1]:

@@ -62,5 +62,8 @@ class BlockThenRepair(BlockFirst):
         worn_out = float(self.lifetime.age_at_hazard(_HOPELESS_REPAIRS))
         return min(max(super().farthest_age, worn_out), 1e300)
 
+    def last_dip(self, second: float) -> float:
+        return super().farthest_age if second == math.inf else math.inf
+
     def why_never(self) -> str | None:
         return None if self.lifetime.limiting_hazard else ENDLESS_REPAIR

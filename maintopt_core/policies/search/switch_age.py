@@ -12,6 +12,7 @@ from maintopt_core.policies.search.lines import Scan, lowest_points
 _SHARES = np.array([0.07, 0.2, 0.34, 0.48, 0.61, 0.72, 0.82, 0.9, 0.96])
 _PROFILE_AGES = 28
 _HOPELESS = 2.0  # times the best edge: no valley lies between edges that both cost more
+_FAR = 16.0  # times the last age that resolves the lifetime
 _MOST_ROUNDS = 8
 _MOST_NEWTON_STEPS = 30
 _STEPS_OF_GRACE = 4
@@ -27,18 +28,22 @@ def best_switch_age(landscape: Landscape, age: float) -> Point:
 
 def best_pair(landscape: Landscape) -> Point:
     corners = landscape.points(math.inf, [0.0, math.inf])
-    if min(corner.rate for corner in corners) == 0:
+    never = min(corner.rate for corner in corners)
+    if never == 0:
         return simplest_best(corners)
     at_once, unswitched = landscape.best_ages([0.0, math.inf])
     unswitched = Point(unswitched.age, unswitched.age, unswitched.rate)
-    ages = [at_once.age, unswitched.age]
+    # An edge that only falls towards never ends absurdly far out, where a scan is dear.
+    far = _FAR * float(landscape.policy.search_ages.max())
+    ages = [at.age if at.rate < never else min(at.age, far) for at in (at_once, unswitched)]
+    ages = list(dict.fromkeys(ages))
     if landscape.policy.switches_without_age:
         ageless, *starts = landscape.best_switch_ages([math.inf, *ages])
     else:
         ageless, starts = simplest_best(corners), landscape.best_switch_ages(ages)
     edges = [at_once, unswitched, ageless]
     simple = simplest_best([*corners, *edges])
-    if ageless.rate < min(corner.rate for corner in corners):
+    if ageless.rate < never:
         starts += landscape.best_ages([ageless.second])
     starts += _valleys(landscape, edges)
     inside = min(descend(landscape, starts, simple.rate), key=lambda point: point.rate)
