@@ -86,7 +86,9 @@ class _Position:
         self._cycle = min(replace_age, 2 * horizon)  # finite, and the same within the horizon
         self._cycle_hazard = min(max(float(life.cumulative_hazard(self._cycle)), 1e-300), 1e3)
         low, median, high = life.quantile([0.25, 0.5, 0.75])
-        steps = _STEPS_PER_LIFE * horizon / max(min(self._cycle, median, high - low), 1e-300)
+        # A cycle in which few fail leaves little ripple to resolve.
+        cycle = self._cycle / min(max(2 * math.sqrt(self._cycle_hazard), 1 / 32), 1.0)
+        steps = _STEPS_PER_LIFE * horizon / max(min(cycle, median, high - low), 1e-300)
         self._steps = math.ceil(min(max(steps, _FEWEST_STEPS), _MOST_STEPS))
         self._step = horizon / (self._steps - 1)
         self._middles = self._step * (np.arange(self._steps) + 0.5)

@@ -54,12 +54,12 @@ def test_each_period_agrees_with_simulation(life, age, replace_age):
 
 
 @pytest.mark.parametrize("life", [WEIBULL, "gamma(0.6, 500)", "lognormal(0.4, 300)"])
-@pytest.mark.parametrize("replace_age", [250, 500, 1900, "never"])
+@pytest.mark.parametrize("replace_age", [12, 90, 250, 500, 1900, "never"])
 def test_the_periods_add_up_to_spares(life, replace_age):
     ages = [0, 100, 400, 700]
     _, failures, planned, _ = forecast(life, ages, replace_age, 125, 16)
     spares = dict(call("SPARES", life, [ages], 2000, replace_age))
-    assert failures.sum() == approx(spares["failures"], rel=2e-5)
+    assert failures.sum() == approx(spares["failures"], rel=2e-5, abs=1e-9)
     assert planned.sum() == approx(spares["preventives"], rel=2e-5, abs=1e-9)
 
 
