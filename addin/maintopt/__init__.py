@@ -8,7 +8,7 @@
 
 from maintopt._decisions import cost_rate, fit_lifetime, opt_policy, opt_redundancy
 from maintopt._formula import formula
-from maintopt._lifetime import Lifetime, k_out_of_n, lifetime
+from maintopt._lifetime import Lifetime, k_out_of_n, lifetime, mixture, standby
 from maintopt._plan import Plan, plan
 from maintopt._results import Design, Fit, Optimum, Result
 from maintopt_core.outcomes import InputError, MaintoptError, NoAnswerError
@@ -28,7 +28,9 @@ __all__ = [
     "formula",
     "k_out_of_n",
     "lifetime",
+    "mixture",
     "opt_policy",
     "opt_redundancy",
     "plan",
+    "standby",
 ]

@@ -78,11 +78,7 @@ def _by_argument(function: Function, given: Mapping[str, Any]) -> dict[str, Any]
     names = [each.name for each in function.arguments]
     named = {name: value for name, value in given.items() if name in names}
     labels = {name: value for name, value in given.items() if name not in names}
-    takers = [
-        each.name
-        for each in function.arguments
-        if isinstance(each.read, LabelReader) or each.name == "limits"
-    ]
+    takers = [each.name for each in function.arguments if isinstance(each.read, LabelReader)]
     if not takers:
         if labels:
             unknown = next(iter(labels))

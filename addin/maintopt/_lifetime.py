@@ -130,3 +130,17 @@ def k_out_of_n(
 ) -> Lifetime:
     """A system that works while k of its units do: n equal ones, or those listed."""
     return Lifetime(formula("K_OUT_OF_N", lifetimes, k, n, ccf_beta, ccf_form))
+
+
+def standby(
+    lifetimes: Lifetimes, n: int | None = None, *, switch_reliability: float = 1.0
+) -> Lifetime:
+    """A cold-standby system: n equal units, or those listed in starting order."""
+    if switch_reliability == 0:  # which a sheet reads as left out
+        raise InputError("switch_reliability must be above 0; with 0 there is only the first unit.")
+    return Lifetime(formula("STANDBY", lifetimes, n, switch_reliability))
+
+
+def mixture(lifetimes: Lifetimes, shares: ArrayLike) -> Lifetime:
+    """A population of several groups, each with its share of new units."""
+    return Lifetime(formula("MIXTURE", lifetimes, shares))

@@ -126,6 +126,33 @@ def test_the_life_cycle_papers_design():
         _ = design.cost_rat
 
 
+def test_standby_and_mixtures():
+    assert maintopt.standby("exponential(100)", 3).mtbf == approx(300)
+    assert maintopt.mixture(["exponential(10)", "exponential(110)"], [0.3, 0.7]).mtbf == approx(80)
+
+
+def test_decisions_for_a_plant_take_frames():
+    parts = pd.DataFrame(
+        {
+            "lifetime": [
+                maintopt.Lifetime(WEIBULL),
+                stats.weibull_min(3, scale=400),
+                "weibull(2, 3000)",
+                "weibull(1.1, 800)",
+            ],
+            "preventive_cost": [1000, 300, 2500, 500],
+            "failure_cost": [8000, 4000, None, 900],
+            "repair_cost": [None, None, 1500, None],
+        }
+    )
+    stops = maintopt.formula("OPT_SHUTDOWN", parts, 2000, interval=365)
+    assert stops.cost_rate == approx(19.30703, rel=1e-6)
+    assert stops.every[[0, 1, 3]].tolist() == [1, 1, math.inf]
+    choices = pd.DataFrame({"stage": [1], "reliability": 0.9, "cost": 1, "Weight": 5})
+    design = maintopt.formula("OPT_ALLOCATION", choices, cost=9, weight=11)
+    assert (design.reliability, design["weight"], design.to_dict()["cost"]) == approx((0.99, 10, 2))
+
+
 def test_a_plan_from_frames(tmp_path):
     register = pd.DataFrame({"tag": ["=P1", "P2"], "type": ["seal", "belt"], **COSTS})
     records = pd.DataFrame({"type": "seal", "age": HOURS, "failed": FAILED})
