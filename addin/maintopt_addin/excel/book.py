@@ -34,9 +34,12 @@ class ExcelBook:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._names = Names(workbook)
+        self._sheets: dict[str, Any] = {}  # each question to Excel crosses between processes
 
     def range(self, area: Area) -> Any:
-        return self.workbook.Worksheets(area.sheet).Range(area.address)
+        if area.sheet not in self._sheets:
+            self._sheets[area.sheet] = self.workbook.Worksheets(area.sheet)
+        return self._sheets[area.sheet].Range(area.address)
 
     @cached_property
     def formula_property(self) -> str:
@@ -91,7 +94,9 @@ class ExcelBook:
 
     def is_locked(self, place: Place) -> bool:
         cell = self.range(place.area)
-        return bool(cell.Worksheet.ProtectContents and cell.Locked and not cell.AllowEdit)
+        return bool(
+            self._sheets[place.sheet].ProtectContents and cell.Locked and not cell.AllowEdit
+        )
 
     def write(self, cells: Mapping[Place, Cell]) -> None:
         if locked := next(filter(self.is_locked, cells), None):
