@@ -9,7 +9,7 @@ import numpy as np
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import delayed, split_delay
 from maintopt_core.lifetimes.table import Table
-from maintopt_core.lifetimes.table_sums import failed_by
+from maintopt_core.lifetimes.table_sums import TableSum, is_long_table
 from maintopt_core.numerics.arrays import Floats, thinned
 from maintopt_core.numerics.interpolant import Interpolant
 from maintopt_core.numerics.sums import Convolution
@@ -19,7 +19,7 @@ _LEVELS = np.array([1e-20, 1e-6, 3e-3, 0.12, 0.9, 4, 20, 300, 2e4])
 _WIDEST_RATIO = 1e250
 _NEAREST_END = 1e-7  # as a share of a life that has a last age
 _MOST_KINKS = 32
-_FEW_POINTS, _TERMS_PER_NODE = 8, 8  # a longer table takes the short cut, whose terms are so cheap
+_TERMS_PER_NODE = 8  # of a long table's short cut, for the same work
 _BULK = (1e-4, 9.0)  # the cumulative hazards between which it keeps enough digits
 # By whether there are kinks: the error allowed in reliability, and in a tail as a share of it.
 _ERRORS = {False: (1e-11, 1e-8), True: (1e-8, 1e-4)}
@@ -41,6 +41,8 @@ def in_succession(units: Sequence[Lifetime]) -> Lifetime:
 def _copies(unit: Lifetime, n: int) -> Lifetime:
     if n == 1:
         return unit
+    if is_long_table(unit):
+        return _added(unit, _copies(unit, n - 1))
     half = _copies(unit, n // 2)
     return _added(unit, _added(half, half)) if n % 2 else _added(half, half)
 
@@ -140,7 +142,10 @@ class _Sum(Lifetime):
         edges = np.unique(self._place(np.clip(np.append(ages, self.kinks), first, last)))
         edges = edges[np.diff(edges, prepend=-math.inf) > 1e-9]
         convolution = Convolution(*self._parts)
-        points = max(len(life.kinks) * isinstance(life, Table) for life in self._parts)
+        table, other = sorted(self._parts, key=is_long_table, reverse=True)
+        quick = (
+            TableSum(table, other) if isinstance(table, Table) and is_long_table(table) else None
+        )
         in_reliability, in_tails = _ERRORS[bool(self.kinks)]
 
         def allowed(logs: Floats) -> Floats:
@@ -150,9 +155,9 @@ class _Sum(Lifetime):
 
         def log_levels(places: Floats) -> Floats:
             ages, levels = self._age(places), np.full(len(places), np.nan)
-            if points > _FEW_POINTS:
-                convolution.charge(len(ages) * points / _TERMS_PER_NODE)
-                levels = -np.log1p(-failed_by(*self._parts, ages, _added))
+            if quick:
+                convolution.charge(len(ages) * len(quick.points) / _TERMS_PER_NODE)
+                levels = -np.log1p(-quick.failure_probability(ages))
             is_open = ~((levels > _BULK[0]) & (levels < _BULK[1]))
             levels[is_open] = convolution.cumulative_hazard(ages[is_open])
             return np.asarray(np.log(np.clip(levels, 1e-300, 1e300)))

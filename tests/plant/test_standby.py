@@ -92,6 +92,17 @@ def test_a_long_uneven_table(last, other):
         assert system.reliability(age) == pytest.approx(expected, abs=5e-8)
 
 
+def test_three_long_tables():
+    ages = np.sort(np.random.default_rng(2).weibull(2, 12)) * 100
+    text = Table.from_points(
+        zip(ages.tolist(), np.linspace(0.95, 0.2, 12).tolist(), strict=True)
+    ).text
+    two, three = (parse_lifetime(f"standby({text}, n={n})") for n in (2, 3))
+    for age in 120, 260, 500:
+        expected = by_quadrature(parse_lifetime(text), two, age, 1)
+        assert three.reliability(age) == pytest.approx(expected, abs=5e-8)
+
+
 def test_against_simulation():
     random, runs = np.random.default_rng(4), 400_000
     lives = [
