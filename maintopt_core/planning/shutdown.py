@@ -56,10 +56,8 @@ class Plant:
     def at(self, interval: float) -> Shutdown:
         """The best pattern of replacements for this interval."""
         chosen = {part: (part.never_rate, math.inf) for part in self._kinds}
-        for part in self._paying if interval < math.inf else ():
-            every = part.best_every(interval)
-            if every < math.inf:
-                chosen[part] = float(part.exact_rate(np.array([every * interval]))[0]), every
+        if interval < math.inf:
+            chosen |= {part: part.best_at(interval) for part in self._paying}
         rates = [n * chosen[part][0] if n else 0.0 for part, n in self._rows]
         counts = [chosen[part][1] if n else math.inf for part, n in self._rows]
         total = math.fsum([self._setup / interval, *rates])

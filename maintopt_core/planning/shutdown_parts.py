@@ -45,12 +45,14 @@ class Part:
         lowest = self._candidates(interval)[1].min(axis=0)
         return np.where(lowest < self._worth_it, lowest, self.never_rate)
 
-    def best_every(self, interval: float) -> float:
-        """The count of stops from one replacement to the next that gives that rate."""
+    def best_at(self, interval: float) -> tuple[float, float]:
+        """That rate, and the count of stops from one replacement to the next that gives it."""
         every, rates = self._candidates(np.array([interval]))
-        return float(
-            every[rates == rates.min()].min() if rates.min() < self._worth_it else math.inf
-        )
+        if not rates.min() < self._worth_it:
+            return self.never_rate, math.inf
+        count = every[rates == rates.min()].min(keepdims=True)
+        rate = self.exact_rate(count * interval) if self.lifetime.kinks else rates.min()
+        return rate.item(), count.item()
 
     def _candidates(self, interval: Floats) -> tuple[Floats, Floats]:
         """The rate falls into each dip and then rises, so only the stops beside a dip can win."""
@@ -113,15 +115,15 @@ class Part:
 
     def _waves_end(self) -> float:
         """Waves of renewals fade as exp(-2 pi^2 scatter^2) a life, and must outweigh the trend."""
-        mean, ages = self.lifetime.mean, self.lifetime.age_at_hazard([0.174, 0.693, 1.83, 7, 14])
+        mean, ages = self.lifetime.mean, self.lifetime.age_at_hazard([0.174, 0.693, 1.83, 5, 14])
         early, middle, late, *ends = (ages / mean).tolist()
         scatter = max((late - early) / (2 * middle), 1e-3)
         soon, surely = (
-            min(max(1 + fading / scatter**2, end), _MOST_WAVES)
+            min(max(0.5 + fading / scatter**2, end), _MOST_WAVES)
             for fading, end in zip((0.3, 1.0), ends, strict=True)
         )
         trend = soon * abs(self.exact_rate(np.array([soon * mean]))[0] / self.never_rate - 1)
-        return mean * (soon if trend > 0.03 else surely)
+        return mean * (soon if trend > 0.02 + 0.01 * soon else surely)
 
     @property
     def _worth_it(self) -> float:

@@ -153,7 +153,7 @@ def _unless_ever_sooner(landscape: Landscape, point: Point, held: Held) -> Point
         return ties[-1]
     raise NoAnswerError(
         f"The sooner the {policy.action} the better, without end, because a planned stop costs "
-        "too little; check preventive_cost (group_cost in hybrid) and any preventive_time.",
+        f"too little; check {policy.planned_labels}.",
         Status.UNBOUNDED,
     )
 

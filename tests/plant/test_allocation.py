@@ -140,6 +140,15 @@ def test_a_table_as_people_keep_it():
     )
 
 
+@pytest.mark.parametrize(
+    ("one", "other", "stages"),
+    [("Kühler", "ku\u0308hler.\u200b", 1), (1, "1", 1), (1.1, 11, 2), (1e11 + 1, 1e11 + 2, 2)],
+)
+def test_which_rows_share_a_stage(one, other, stages):
+    table = [["stage", "reliability", "cost"], [one, 0.9, 1], [other, 0.8, 1]]
+    assert f" in {stages} stage" in call("OPT_ALLOCATION", table, "cost=4", "reason")
+
+
 def test_a_floor_that_is_met_exactly():
     table = [["stage", "reliability", "cost"], [1, 0.9, 1]]
     for units, floor in enumerate([0.9, 0.99, 0.999, 0.9999, 0.99999, 0.999999, 0.9999999], 1):

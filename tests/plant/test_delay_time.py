@@ -53,6 +53,8 @@ def test_a_delay_is_not_ranked_as_if_it_were_a_life():
 
 def test_refusals():
     assert "defect_rate" in refusal("OPT_POLICY", "delay_time", DELAY, INPUTS.replace("0.02", "0"))
+    free = INPUTS.replace("=50", "=0")
+    assert "check inspection_cost" in refusal("OPT_POLICY", "delay_time", DELAY, free)
     lacking = INPUTS.replace("inspection_cost=50", "")
     assert "inspection_cost" in refusal("OPT_POLICY", "delay_time", DELAY, lacking)
     assert "inspection_cost" in refusal("COMPARE_POLICIES", DELAY, lacking)

@@ -9,6 +9,7 @@ from maintopt_core.cells.readers import read_non_negative, read_positive_age, wh
 from maintopt_core.cells.reports import Output, Outputs, Report
 from maintopt_core.cells.values import Value
 from maintopt_core.formulas.lifetimes.readers import read_lifetime
+from maintopt_core.formulas.policies.reports import saving
 from maintopt_core.outcomes import InputError, NoAnswerError, Status
 from maintopt_core.planning.shutdown import MAX_PARTS, Plant, Shutdown
 from maintopt_core.planning.shutdown_parts import Part
@@ -81,7 +82,7 @@ def opt_shutdown(
         "interval": plan.interval,
         "cost_rate": plan.cost_rate,
         "run_to_failure_rate": plan.never_rate,
-        "saving": lambda: 0.0 if plan.cost_rate == plan.never_rate else _saving(plan),
+        "saving": saving(plan.cost_rate, plan.never_rate),
     }
     columns = {"every": parts.beside(plan.every), "part_cost_rates": parts.beside(plan.part_rates)}
     return Report(status, f"{reason}.", rows, columns)
@@ -112,12 +113,6 @@ def _parts(table: HeadedTable) -> list[Part]:
         except NoAnswerError as error:
             raise NoAnswerError(f"{table.name} (row {place}): {error}") from None
     return parts
-
-
-def _saving(plan: Shutdown) -> float:
-    if not plan.never_rate:
-        raise NoAnswerError("Never stopping costs nothing, so no share of it can be saved.")
-    return 1 - plan.cost_rate / plan.never_rate
 
 
 def _verdict(plan: Shutdown, *, is_held: bool) -> tuple[Status, str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import partial
 from typing import Annotated
@@ -17,7 +18,6 @@ from maintopt_core.cells.readers import (
     read_positive,
     read_share,
     read_text,
-    shown,
     whole_reader,
 )
 from maintopt_core.cells.reports import Output, Outputs, Report, Result, attempt
@@ -215,12 +215,13 @@ def _chances(table: HeadedTable, mission_time: float | None) -> list[tuple[float
 
 
 def _rows_by_stage(table: HeadedTable) -> dict[str, list[int]]:
-    """Stages are told apart as labels are, whatever their case and spaces."""
+    """Stages are told apart as labels are, whatever their case, spaces and unseen marks."""
     spellings: dict[str, str] = {}
     rows: dict[str, list[int]] = {}
     for row, cell in enumerate(table.read("stage", read_cell)):
-        name = cell.strip() if isinstance(cell, str) else shown(cell)
-        rows.setdefault(spellings.setdefault(label_key(name), name), []).append(row)
+        name = cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+        key = "".join(filter(str.isprintable, label_key(unicodedata.normalize("NFKC", name))))
+        rows.setdefault(spellings.setdefault(key.rstrip(".,;:"), name), []).append(row)
     if len(rows) > MAX_STAGES:
         raise InputError(f"{table.name} has {len(rows):,} stages; keep at most {MAX_STAGES}.")
     return rows
@@ -250,7 +251,8 @@ def _reason(problem: Allocation, design: Design) -> str:
     if problem.floor is not None:
         best = "cheapest design that is reliable enough"
     reason = (
-        f"The {best} has {counted(sum(units), 'unit')}, costs {amount(design.totals[COST])} "
+        f"The {best} has {counted(sum(units), 'unit')} in {counted(len(units), 'stage')}, "
+        f"costs {amount(design.totals[COST])} "
         f"and has a reliability of {design.reliability:.{int(nines) + 4}g}"
     )
     if full := units.count(problem.max_n):

@@ -24,6 +24,7 @@ class DelayTime(Policy):
 
     name = "delay_time"
     action = "inspection"
+    planned_labels = "inspection_cost"
     meant_by = "defect_rate"
     stands_alone = True
 
