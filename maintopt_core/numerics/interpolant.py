@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.mesh import refined
 
 _DEGREE = 15  # one less than a power of 2
 # The nodes include both ends, so neighbouring panels meet.
@@ -36,9 +37,10 @@ class Interpolant:
         most_panels: int,
     ) -> "Interpolant":
         """`function` takes flat arrays. `allowed` gives a panel's error from its row of values."""
-        low, high = edges[:-1], edges[1:]
-        starts, kept, before = [], [], np.full(len(low), np.inf)
-        while len(low):
+        starts, kept, before = [], [], np.full(len(edges) - 1, np.inf)
+
+        def fit_panels(low: Floats, high: Floats) -> Flags:
+            nonlocal most_panels, before
             most_panels -= len(low)
             nodes = low[:, None] + (high - low)[:, None] * (_NODES + 1) / 2
             values = function(nodes.ravel()).reshape(nodes.shape)
@@ -48,12 +50,14 @@ class Interpolant:
             noise = 2e-15 * (1 + np.abs(low)) * np.ptp(values, axis=1) / (high - low)
             misfit = np.abs(series[:, -2:]).sum(axis=1) / (allowed(values) + noise)
             is_noise = (misfit < _MOST_NOISE) & (misfit > before / 2)
-            is_rough = (misfit > 1) & ~is_noise & (high - low > _NARROWEST)
+            is_rough: Flags = (misfit > 1) & ~is_noise & (high - low > _NARROWEST)
             is_rough[np.argsort(-misfit)[max(most_panels // 4, 0) :]] = False
             starts.append(low[~is_rough])
             kept.append(series[~is_rough])
-            middle, before = (low + high)[is_rough] / 2, np.tile(misfit[is_rough], 2)
-            low, high = np.append(low[is_rough], middle), np.append(middle, high[is_rough])
+            before = np.tile(misfit[is_rough], 2)
+            return is_rough
+
+        refined(edges, fit_panels)
         start = np.concatenate(starts)
         order = np.argsort(start)
         return cls(np.append(start[order], edges[-1]), _TO_POWERS @ np.concatenate(kept)[order].T)

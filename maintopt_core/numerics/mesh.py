@@ -23,7 +23,10 @@ def refined(
     cut: Callable[[Floats, Floats], Floats] = middle,
     most_rounds: int = 50,
 ) -> Floats:
-    """The edges, with more. `cut` gives a row of ages, or rising rows, between two rows of ends."""
+    """The edges, with more. `cut` gives a row of ages, or rising rows, between two rows of ends.
+
+    Each round tests the first pieces of all the panels that were cut, then their second pieces...
+    """
     low, high, found = edges[:-1], edges[1:], [edges]
     for _ in range(most_rounds):
         rough = is_rough(low, high)

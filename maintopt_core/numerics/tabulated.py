@@ -15,7 +15,10 @@ _TO_POWERS = np.linalg.inv(np.vander(_NODES / 2))
 
 
 class Tabulated:
-    """Polynomials in logs on even panels. Callers turn NumPy's warnings off."""
+    """Polynomials in logs. Callers turn NumPy's warnings off.
+
+    Unlike an `Interpolant`'s, the panels are even, so that random points need no search.
+    """
 
     def __init__(self, function: Callable[[Floats], Floats], low: float, high: float) -> None:
         self._function = function
