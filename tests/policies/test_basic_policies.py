@@ -155,6 +155,8 @@ def test_availability_is_age_replacement_priced_in_hours():
     assert table["cost_rate"] == close(7 / table["cycle_length"])
     assert "availability" in table["reason"]
     assert "preventive_time" in refusal("OPT_AGE", WEIBULL, 1, 5, "objective=availability")
+    fleet = [[WEIBULL]] * 40
+    assert "preventive_time" in refusal("OPT_AGE", fleet, 1, 5, "objective=availability")
 
 
 def test_periodic_stop_times_lengthen_the_cycle():

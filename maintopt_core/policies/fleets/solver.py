@@ -27,7 +27,7 @@ def solve(assets: Assets, with_window: bool) -> Table:
     """Flat arrays by label. `cost_rate` is NaN in a row that was not solved."""
     table: Table = {"cost_rate": np.full(len(assets), math.nan)}
     with np.errstate(all="ignore"):
-        is_plain = _is_plain(assets)
+        is_plain = _is_plain(assets) & (assets.objective is Goal.COST)
         for rows in _in_parts(np.flatnonzero(is_plain), 25 * _ROWS_AT_ONCE):
             _enter(table, rows, weibull_age.outputs(assets.take(rows), with_window))
         is_left = ~is_plain & (assets.preventive_cost > 0)[:, 0] & (assets.failure_price > 0)[:, 0]
