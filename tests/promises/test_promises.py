@@ -3,6 +3,7 @@
 import io
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -59,3 +60,15 @@ def test_saved_workbook(press):
         }
         | CORRECTED
     )
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("format_1/*.xlsx")), ids=lambda path: path.stem)
+def test_a_template_of_format_1_opens_whole(path):
+    saved = path.read_bytes()
+    result = recalculate(saved)
+    assert not result.problems
+    assert ZipFile(io.BytesIO(result.data)).namelist() == ZipFile(path).namelist()
+    assert values(result.data) == {
+        place: pytest.approx(value, rel=1e-7) if isinstance(value, int | float) else value
+        for place, value in values(saved).items()
+    }
