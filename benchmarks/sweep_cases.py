@@ -131,6 +131,8 @@ class Draw:
         }
 
     def options(self) -> str:
+        if self.function == "PLAN_FROM_LOG":
+            return f"preventive_cost=1; failure_cost={self.ratio}"
         if self.variant == "discounted":
             return f"discount_rate={self.between(0.01, 1) / self.scale}"
         if self.variant not in _SCHEDULES:

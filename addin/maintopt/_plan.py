@@ -36,12 +36,20 @@ class Plan:
     def __getitem__(self, header: str) -> Any:
         return self.to_dict()[header]
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the workbook or the CSV file that `maintopt plan` would."""
-        from maintopt_workbooks.plan.writing import check_room, write_plan
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Writes the workbook or the CSV file that `maintopt plan` would.
+
+        Without `force`, it replaces no file but an earlier plan as maintopt wrote it.
+        """
+        from maintopt_workbooks.plan.writing import check_room, may_replace, write_plan
 
         if Path(path).suffix.lower() not in (".xlsx", ".csv"):
             raise InputError(f"{Path(path).name} must end in .xlsx or .csv.")
+        if not (force or may_replace(Path(path))):
+            raise InputError(
+                f"{Path(path).name} exists, and is not a plan as maintopt wrote it; choose another "
+                "name, or give force=True to replace it."
+            )
         check_room(self._made.register.table, Path(path))
         write_plan(self._made, Path(path))
 

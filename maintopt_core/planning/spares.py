@@ -31,6 +31,11 @@ class Demand:
     chances: Floats
     """The chance that the fleet needs `least`, `least` + 1, ... spares."""
 
+    def __add__(self, other: "Demand") -> "Demand":
+        """The demand of two fleets that draw on one store."""
+        count = _added((self.least, self.chances), (other.least, other.chances))
+        return Demand(self.failures + other.failures, self.preventives + other.preventives, *count)
+
     def stock_for(self, service_level: float) -> tuple[int, float]:
         """The smallest stock that suffices with that chance, and its own chance."""
         covered = np.cumsum(self.chances) / self.chances.sum()

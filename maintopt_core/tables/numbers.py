@@ -70,6 +70,7 @@ class _Marks(NamedTuple):
     without_comma: DecimalMark | None
     with_comma: DecimalMark | None
     can_be_given: bool = True
+    """Whether the table is a text file, which only a command reads."""
 
 
 class _Unreadable(Exception):
@@ -97,7 +98,7 @@ def read_numbers(
         shared[DecimalMark.POINT] += 1
     marks = (mark or _likeliest(own, shared) for own in clues)
     return [
-        _read_column(cells, unit, _Marks(each, None if only_points else each))
+        _read_column(cells, unit, _Marks(each, None if only_points else each, bool(separator)))
         for (cells, unit), each in zip(columns, marks, strict=True)
     ]
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -27,7 +28,7 @@ from maintopt_core.tables.entries import (
 )
 from maintopt_core.tables.headers import unit_of
 from maintopt_core.tables.log_columns import LogColumns
-from maintopt_core.tables.numbers import Numbers, read_numbers
+from maintopt_core.tables.numbers import DecimalMark, Numbers, read_numbers
 from maintopt_core.tables.table import Table
 from maintopt_core.tables.units import NO_UNIT, Unit, plain_unit, split_header, unit_in
 from maintopt_core.tables.work import (
@@ -43,6 +44,7 @@ from maintopt_core.tables.work import (
 _MANY_ORDERS = 50
 _FEW_FAULTS = 10
 _OF_A_JOB = ("date", "work")
+_NUMERAL = re.compile(r"[0-9](?:[0-9.,]*[0-9])?")
 _TOTAL = re.compile(
     r"\s*(?:\*+|(?:.{0,40} )?(?:sub)?totals?:?"
     r"|(?:sub-?|grand )?total\b.{0,40}|sum|summe|gesamt\w*)\s*",
@@ -76,12 +78,24 @@ class Names:
         if column is None:
             return cls(np.zeros(rows, int), [""])
         numbers, spellings = column.numbered(_name)
-        keys = list(map(folded, spellings))
+        keys = [folded(spelling).removesuffix(".") for spelling in spellings]
         uses = np.bincount(numbers)
         ranked = sorted(zip(keys, -uses, spellings, strict=True), reverse=True)
         usual = {"": ""} | {key: spelling for key, _, spelling in ranked}
         places = {key: at for at, key in enumerate(sorted(usual))}
         return cls(np.array([places[key] for key in keys])[numbers], [usual[key] for key in places])
+
+
+def _mark_of_whole_money(columns: Sequence[tuple[Sequence[Entry], Unit]]) -> DecimalMark | None:
+    """Money seldom has three decimals, and then every cell has them: 8,000 beside 950 is 8000."""
+    texts = {str(cell) for cells, _ in columns for cell in cells if isinstance(cell, str)}
+    numerals = [found[0] for text in texts if (found := _NUMERAL.search(text))]
+    marks = {mark for numeral in numerals for mark in numeral if mark in ".,"}
+    if len(marks) != 1 or not any(map(str.isdigit, numerals)):
+        return None
+    if any(unit.multiple for _, unit in columns):
+        return None
+    return DecimalMark.POINT if marks == {","} else DecimalMark.COMMA
 
 
 @dataclass
@@ -243,6 +257,12 @@ class Orders:
         columns = self.columns[role] if role == "cost" else self.columns[role][:1]
         pairs = [(c.cells.tolist(), split_header(c.header)[1] | unit_in(c.unit)) for c in columns]
         read = read_numbers(pairs, self.table.separator, self.table.decimal)
+        is_open = role == "cost" and not self.table.decimal and any(each.faults for each in read)
+        if is_open and (mark := _mark_of_whole_money(pairs)):
+            again = read_numbers(pairs, self.table.separator, mark)
+            if sum(len(each.faults) for each in again) < sum(len(each.faults) for each in read):
+                read, example = again, "1,234" if mark is DecimalMark.POINT else "1.234"
+                self.notes.append(f"A cost such as {example} is read as 1234.")
         for column, numbers in zip(columns, read, strict=True):
             words = (at for at, word in numbers.words.items() if not is_placeholder(word))
             wrong = dict.fromkeys(words, "is {}, which is no number.") | dict(numbers.faults)

@@ -232,3 +232,19 @@ def test_a_button_asks_for_unknown_codes_and_takes_the_answers(tmp_path, press):
     assert asked.value.counts == {code: works.count(work) for work, code in codes.items()}
     written = press(log, tmp_path / "out.xlsx", codes={"Z;1": "Failure", "Z|2": "preventive"})
     assert written.headline == press(LOG, tmp_path / "same.xlsx").headline
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", ","), (";", ".")])
+def test_whole_costs_with_thousands_marks_and_a_stray_full_stop_give_the_same_plan(
+    tmp_path, separator, mark
+):
+    rows = orders(3, single(2.5, 400, 600))
+    dressed = [[*row[:4], f"{row[4]:,}".replace(",", mark)] for row in rows]
+    dressed[0][1] += "."
+    plain, saved_so = (
+        plan(tmp_path, as_text([HEADER, *each], separator)) for each in (rows, dressed)
+    )
+    assert (saved_so.status, saved_so.rows) == (0, plain.rows)
+    assert f"1{mark}234 is read as 1234" in saved_so.errors
+    always = [[*row[:4], f"8{mark}000"] for row in rows]
+    assert "--decimal" in plan(tmp_path, as_text([HEADER, *always], separator)).errors

@@ -16,6 +16,8 @@ from maintopt_core.cells.values import flatten
 from maintopt_core.formulas.catalogue import catalogue
 from tests.calls import call
 from tests.formulas.test_every_function import example_arguments
+from tests.logs import simulated
+from tests.plan import running
 
 WEIBULL = "weibull(2.5, 1000)"
 COSTS = {"preventive_cost": 1, "failure_cost": 5}
@@ -195,3 +197,62 @@ def test_an_answer_that_does_not_exist_raises_another_error():
 def test_importing_loads_no_pandas_and_no_host():
     check = "import sys, maintopt; print({'pandas', 'xlwings', 'openpyxl'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+@pytest.fixture
+def orders():
+    frame = pd.DataFrame(simulated.orders(6), columns=simulated.HEADER)
+    return frame.assign(date=pd.to_datetime(frame["date"]) + pd.Timedelta(hours=9))
+
+
+def test_a_log_as_a_frame_gives_the_plan_and_the_fit_of_its_file(orders, tmp_path):
+    printed = running.plan(tmp_path, orders.to_csv(index=False), "--options", simulated.AS_OF)
+    for frame in (orders, orders.set_index("date"), orders.astype({"work": "category"})):
+        plan = maintopt.plan(frame, as_of=pd.Timestamp(simulated.END))
+        assert list(plan["due_in"]) == approx(printed.numbers("due_in"))
+        assert list(map(str, plan["due_date"])) == printed.texts("due_date")
+        fit = maintopt.fit_lifetime(frame, part="Belt", as_of=simulated.END)
+        assert fit.lifetime.text == printed.texts("lifetime")[printed.texts("part").index("Belt")]
+
+
+def test_a_frames_own_work_codes_are_given_as_lists(orders):
+    coded = orders.replace({"work": {"breakdown": "PM01", "preventive": "PM02"}})
+    with pytest.raises(maintopt.InputError, match="PM01"):
+        maintopt.plan(coded)
+    told = maintopt.plan(coded, failure_codes=["PM01"], preventive_codes=["PM02"])
+    assert told.headline == maintopt.plan(orders).headline
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_saving_destroys_no_file_of_the_users(orders, tmp_path, name):
+    plan, path = maintopt.plan(orders), tmp_path / name
+    path.write_text("mine")
+    with pytest.raises(maintopt.InputError, match="force=True"):
+        plan.save(path)
+    assert path.read_text() == "mine"
+    plan.save(path, force=True)
+    plan.save(path)
+    assert path.stat().st_size > 1000
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"age": [300]},
+        {"discont_rate": [0.1]},
+        {"discount": [0.1]},
+        {"scale": ["1,234"]},
+        {"Shape": [2]},
+        {"shape": None, "scale": None},
+        {"scale": ["9 h"], "preventive_time": ["2 km"]},
+    ],
+)
+def test_no_message_names_a_flag_of_the_command_line(columns):
+    table = {"shape": [2], "scale": [900], "preventive_cost": [1], "failure_cost": [5]} | columns
+    try:
+        plan = maintopt.plan({header: cells for header, cells in table.items() if cells})
+        said = " ".join([*plan.notes, *plan.problems])
+    except maintopt.InputError as error:
+        said = str(error)
+    assert said
+    assert "--" not in said

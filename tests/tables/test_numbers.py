@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maintopt_addin.cli.table_options import for_a_command
 from maintopt_core.cells.values import CellError
 from maintopt_core.tables.entries import Percent, Uncomputed
 from maintopt_core.tables.numbers import DecimalMark, read_numbers
@@ -63,7 +64,9 @@ def test_other_cells_settle_a_doubtful_mark(columns, separator, value):
     ],
 )
 def test_a_mark_that_stays_in_doubt_names_the_option(columns, separator):
-    assert "--decimal" in first(*columns, separator=separator).faults[0]
+    fault = first(*columns, separator=separator).faults[0]
+    assert "--decimal" in for_a_command(fault)
+    assert ("--decimal" in fault) == bool(separator)  # a button reads sheets too, and has no flags
     readings = {first(*columns, separator=separator, mark=mark).values[0] for mark in DecimalMark}
     assert readings == {1.234, 1234}
 

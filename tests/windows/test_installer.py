@@ -214,7 +214,7 @@ def test_the_start_menu_opens_a_copy_of_a_template(machine):
     theirs.parent.mkdir()
     theirs.write_bytes(b"the user's work")
 
-    machine.click("New workbook - When to replace a part")  # as the README names it
+    machine.click("New workbook - When to replace a part")  # as the manual names it
     wait_for(lambda: opened.exists() and opened.stat().st_size)
     fresh = theirs.with_stem("replace-a-part 2")
     assert opened.read_text("utf-8") == machine.windows.windows_path(fresh)

@@ -1,4 +1,4 @@
-"""A simulated asset register, and simulated failure records for its assets."""
+"""A simulated asset register, simulated failure records for its assets, and work orders."""
 
 import math
 import random
@@ -8,6 +8,12 @@ from datetime import date, timedelta
 
 from maintopt_workbooks.tables.csv_writer import csv_parts
 
+SIMULATED = "simulated"
+ORDER_HEADERS = ("Order", "Equipment", "Part", "Date", "Work", "Status", "Cost (EUR)", "Source")
+
+_FIRST_ORDER = date(2006, 1, 1)
+_HABITS = (0.8, 0.6, 0.55, 0.7, 0.75, 0.7)  # when the site replaces each kind, in its scale
+_OTHER_ORDERS = 0.25  # the share of lives with an inspection or a cancelled order
 _RECORDS_END = date(2025, 12, 31)
 _COMMISSIONED = date(2014, 1, 1)
 _PLANNED_SHARE = 0.2  # of the parts fitted, those taken out early during other work
@@ -92,4 +98,46 @@ def _history(kind: Kind, draw: Callable[[], float]) -> Iterator[tuple[date, date
         start = end
 
 
-SAMPLES: Mapping[str, Callable[[], bytes]] = {"assets.csv": _register, "records.csv": _records}
+def work_orders() -> list[tuple[str | float, ...]]:
+    """As an export has them: by date, with inspections, and a few that were cancelled."""
+    draw = random.Random(3).random
+    events = sorted(
+        (day, f"{kind.machine} {number}", kind.name, work, status, cost)
+        for _, number, kind in _assets()
+        for day, work, status, cost in _orders(kind, draw)
+    )
+    return [
+        (f"SIM-{at:04d}", unit, part, str(day), work, status, cost, SIMULATED)
+        for at, (day, unit, part, work, status, cost) in enumerate(events, 1)
+    ]
+
+
+def _orders(kind: Kind, draw: Callable[[], float]) -> Iterator[tuple[date, str, str, float]]:
+    day, work, cost = _FIRST_ORDER + timedelta(int(400 * draw())), "Installed", 0.0
+    while day < _RECORDS_END:
+        yield day, work, "Closed", round(cost * (0.85 + 0.3 * draw()), -1)
+        life = kind.scale * (-math.log1p(-draw())) ** (1 / kind.shape)
+        planned = kind.scale * _HABITS[KINDS.index(kind)] * (0.85 + 0.3 * draw())
+        served, other = math.ceil(min(life, planned)), draw()
+        if other < _OTHER_ORDERS and (visit := day + timedelta(served // 2)) < _RECORDS_END:
+            is_done = other > _OTHER_ORDERS / 5
+            yield (
+                (visit, "Inspection", "Closed", 120)
+                if is_done
+                else (visit, "Preventive", "Cancelled", 0)
+            )
+        day += timedelta(served)
+        work, cost = (
+            ("Breakdown", kind.failure_cost)
+            if life <= planned
+            else ("Preventive", kind.preventive_cost)
+        )
+    if kind is KINDS[-1]:
+        yield _RECORDS_END, "Inspection", "Closed", 120
+
+
+SAMPLES: Mapping[str, Callable[[], bytes]] = {
+    "assets.csv": _register,
+    "records.csv": _records,
+    "work-orders.csv": lambda: _csv(ORDER_HEADERS, work_orders()),
+}

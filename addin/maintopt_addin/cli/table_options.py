@@ -18,6 +18,21 @@ from maintopt_core.spelling import counted
 from maintopt_core.tables.numbers import DecimalMark
 
 MAX_LISTED_ROWS = 1_000
+# A message gives a mend that suits a button, a cell and Python too. A command has flags for more.
+_FLAGS = {
+    r"\b[Tt]he option ": "--options ",
+    r'\brename (".*?")': r"give --keep \1",
+    r"rename a column that is only your own|if it is not, rename it": r"\g<0>, or give --keep",
+    r'\bhead "(.*?)" as (\w+)': r'give --column "\2=\1"',
+    r"\bhead (?:it|the right one) so": r"\g<0> or give --column",
+    r'both tables have "type"': r'\g<0>, or name it as in --column "type=Equipment class"',
+    r"head yours so": 'name yours as in --column "scale=Life"',
+    r"Lifetimes can also be fitted to records first": "--records fits lifetimes by type",
+    r"has no records; leave it out": "has no records; add --records",
+    r'\bfit each (".*?") on its own': r"--by \1 fits each on its own",
+    r"thousands; write [^ ]+ or [^ ]+(?=\.)": r"\g<0>, or give --decimal point or --decimal comma",
+    r"or write CSV": "or end --out with .csv",
+}
 
 Family = Annotated[
     str | None,
@@ -57,7 +72,9 @@ def check_call(
 
 
 def for_a_command(text: str) -> str:
-    return re.sub(r"\b[Tt]he option ", "--options ", text)
+    for mend, with_flags in _FLAGS.items():
+        text = re.sub(mend, with_flags, text)
+    return text
 
 
 def warn(text: str) -> None:

@@ -132,7 +132,7 @@ def fit_table(table: Table, family: str, options: Labelled, by: Sequence[str] = 
     types = fits.log and (fits.log.orders.column("part") or fits.log.orders.column("type"))
     types = types if fits.log else type_column(table)
     if types and not by and (count := len(set(map(folded, types.distinct)) - {""})) > 1:
-        note = f"This fit pools {count:,} types; --by {quoted(types.header)} fits each on its own."
+        note = f"This fit pools {count:,} types; fit each {quoted(types.header)} on its own."
         return replace(fits, notes=[*fits.notes, note])
     return fits
 

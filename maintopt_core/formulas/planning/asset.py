@@ -77,7 +77,7 @@ class Asset:
         if not has_parameters and self.get("scale") is None:
             raise InputError(
                 f"{name} is empty; give lifetime text, or shape and scale, or a type that "
-                "--records has."
+                "the records have."
             )
         return self._from_parameters(number)
 

@@ -108,7 +108,7 @@ def with_defaults(
 
 def common_unit(fields: Mapping[Key, Field], records_time: str) -> Unit:
     """The units of the whole plan. Raises where two columns state different ones."""
-    ages = (fields.get((label, None)) for label in ("current_age", "current_interval"))
+    ages = [fields.get((label, None)) for label in ("current_age", "current_interval")]
     named = fields.get(("time_unit", None))
     fields = {key: each for key, each in fields.items() if key[0] not in FOR_THE_FLEET}
     stated = {f"column {each.heading.title}": each.unit for each in fields.values()}
@@ -119,8 +119,8 @@ def common_unit(fields: Mapping[Key, Field], records_time: str) -> Unit:
         if first.contradicts(second):
             raise InputError(
                 f"{one} is in {first}, and {other} in {second}; maintopt converts no units, so "
-                "give every time in one unit and every cost in one currency, or name a column "
-                "that is only your own with --keep."
+                "give every time in one unit and every cost in one currency, or rename a column "
+                "that is only your own."
             )
     _check_multiples_and_rates(fields)
     unit = NO_UNIT
@@ -142,7 +142,7 @@ def _check_multiples_and_rates(fields: Mapping[Key, Field]) -> None:
         elif each.unit.time and label not in ("holding_cost", "downtime_rate"):
             raise InputError(
                 f"{title} is a cost per {each.unit.time}, but {label} is the cost of one event; "
-                "give that, or name the column with --keep."
+                "give that, or rename a column that is only your own."
             )
         elif each.is_given.any():
             first_cost = first_cost or each

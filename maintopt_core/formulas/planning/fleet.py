@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -29,15 +30,17 @@ from maintopt_core.planning.forecast import Fleet, TooManyLivesError, forecast
 from maintopt_core.tables.headed import HeadedTable, read_headed
 
 GROUP = "Planning"
-MAX_ASSETS, MAX_PERIODS = 100_000, 1200
+MAX_ASSETS, MAX_PERIODS, MAX_QUANTITY = 100_000, 1200, 1_000_000
+CURVE_STEPS = 20
 
 _COLUMNS = ("lifetime", "preventive_cost", "failure_cost", "current_age")
-_read_quantity = whole_reader(0, 1_000_000)
+_read_quantity = whole_reader(0, MAX_QUANTITY)
 _read_age_policy = choice_reader({"age": "age"})
 
 
 def _read_assets(value: Value, name: str) -> HeadedTable:
-    table = read_headed(value, name, _COLUMNS, ("quantity", "replace_age", "policy"), MAX_ASSETS)
+    optional = ("quantity", "replace_age", "policy", "delay")
+    table = read_headed(value, name, _COLUMNS, optional, MAX_ASSETS)
     table.read_optional("policy", _read_age_policy, None)
     return table
 
@@ -140,6 +143,8 @@ _BUDGET = Outputs(
         "replaced": "How many parts that is in all.",
         "full_spend": "The budget that would replace every part for which waiting costs more.",
         "full_avoided_cost": "The cost that this full budget would avoid.",
+        "curve": f"The budget, spend and avoided_cost at {CURVE_STEPS + 1} budgets, from 0 to "
+        "full_spend.",
     },
     on_failure=("spend", "avoided_cost"),
 )
@@ -149,14 +154,18 @@ _BUDGET = Outputs(
 def opt_budget(
     assets: Assets,
     budget: Annotated[float, Argument('The most to spend now; "never" for no limit.', read_age)],
-    delay: Annotated[float, Argument(_DELAY, read_age)],
+    delay: Annotated[
+        float, Argument(f"{_DELAY} A column delay in assets overrules it for a row.", read_age)
+    ],
 ) -> Report:
     """The parts to replace now, within a budget, so that waiting with the rest costs least."""
     lives, preventive, failure, ages, quantity = _columns(assets)
     _check_ages(assets, lives, ages)
     rates = _optima_of_rows(assets, range(len(assets)), lives, preventive, failure, "cost_rate")
-    costs = deferral_costs(lives, failure - preventive, rates, ages, np.full(len(ages), delay))
-    best, full = (choose(preventive, costs, quantity.astype(int), at) for at in (budget, math.inf))
+    delays = np.array(assets.read_optional("delay", read_age, delay))
+    costs = deferral_costs(lives, failure - preventive, rates, ages, delays)
+    within = partial(choose, preventive, costs, quantity.astype(int))
+    best, full = within(budget), within(math.inf)
     replaced, worthwhile = int(best.counts.sum()), int(full.counts.sum())
     if not worthwhile:
         reason = "Replace nothing now: for every part, waiting is cheaper."
@@ -177,7 +186,14 @@ def opt_budget(
         "full_avoided_cost": full.value,
     }
     status = Status.AT_LIMIT if best.shortfall else Status.OPTIMAL
-    return Report(status, reason, rows, {"replace": assets.beside(best.counts.tolist())})
+
+    def curve() -> list[list[Scalar]]:
+        budgets = np.linspace(0, full.spend, CURVE_STEPS + 1).tolist()
+        points = zip(budgets, map(within, budgets), strict=True)
+        return [["budget", "spend", "avoided_cost"], *([at, c.spend, c.value] for at, c in points)]
+
+    replace = assets.beside(best.counts.tolist())
+    return Report(status, reason, rows, {"replace": replace, "curve": curve})
 
 
 def _columns(assets: HeadedTable) -> tuple[list[Lifetime], Floats, Floats, Floats, Floats]:

@@ -15,7 +15,7 @@ from maintopt_core.formulas.planning.options import MIN_FAILURES
 from maintopt_core.formulas.planning.register import PRICES, TYPE, Register
 from maintopt_core.formulas.planning.situation import last_replaced
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.outcomes import InputError
+from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.planning.history import Backtest, Work, known_at
 from maintopt_core.spelling import amount, counted
 from maintopt_core.tables.columns import Column
@@ -31,12 +31,15 @@ EVERY_UNIT = "all units"
 _BACKTEST_SHARE = 0.25
 _MOST_EXPECTED = 1e9
 
+PartCosts = Mapping[str, Mapping[str, float]]
+"""The user's own prices, by part and label."""
+
 
 def kinds_of(log: Log) -> list[str]:
     return [kind or EVERY_UNIT for kind in log.kinds]
 
 
-def register_table(log: Log) -> Table:
+def register_table(log: Log, part_costs: PartCosts) -> Table:
     """One row for each position, as a user could have typed it."""
     source, rows = log.orders.table, len(log.units)
     cells: dict[str, Sequence[Entry]] = {"unit": log.units, "part": log.parts}
@@ -51,10 +54,16 @@ def register_table(log: Log) -> Table:
         Column(header, at, np.fromiter(own, object, rows), numbers)
         for at, (header, own) in enumerate(cells.items(), 1)
     ]
-    money = log.orders.money
-    for label, costs in mean_costs(log, kinds_of(log)).items():
+    money, kinds = log.orders.money, kinds_of(log)
+    known = {fit_key(kind): kind for kind in set(kinds)}
+    if strange := [part for part in part_costs if fit_key(part) not in known]:
+        hint = suggest(strange[0], sorted(known.values()))
+        raise InputError(f"costs names {quoted(strange[0])}, which is no part in the log; {hint}")
+    for label, costs in mean_costs(log, kinds).items():
         given = log.orders.options.get(label)
-        own = (given if given is not None else costs.get(fit_key(kind)) for kind in kinds_of(log))
+        prices = dict(costs) if given is None else dict.fromkeys(known, given)
+        prices |= {fit_key(part): own[label] for part, own in part_costs.items() if label in own}
+        own = (prices.get(fit_key(kind)) for kind in kinds)
         unit = f"{money.multiple} {money.money}"
         columns.append(
             Column(label, len(columns) + 1, np.fromiter(own, object, rows), numbers, unit)

@@ -143,8 +143,8 @@ def _claim(column: Column, choices: Choices) -> Heading:
     if _is_named(column.header, "age"):
         remark = (
             "is held as the age of planned action, and best_age shows the optimum; if it is the "
-            f'present age, give --column "current_age={column.header.strip()}", and if it is '
-            f"neither, --keep {quoted(column.header)}."
+            f"present age, head {quoted(column.header)} as current_age, and if it is neither, "
+            f"rename {quoted(column.header)}."
         )
         return Heading(column, AGE, 2, remark) if _sample(column) else Heading(column)
     key, rank = _by_name(column.header)
@@ -164,7 +164,7 @@ def _checked(heading: Heading, labels: Collection[str], choices: Choices) -> Hea
     label, doubt = heading.key[0], ""
     if label == "installed":
         if 2 * sum(text.isdecimal() and len(text) < 4 for text in sample) > len(sample):
-            remark = "is read as the number of units already owned; if it is not, give --keep."
+            remark = "is read as the number of units already owned; if it is not, rename it."
             return replace(heading, remark=remark, about=label)
         doubt = "a number of units already owned"
         if _holds_days(heading.column):
@@ -193,12 +193,12 @@ def _against_rivals(heading: Heading, claims: Sequence[Heading]) -> Heading:
         return heading
     rival, label = min(rivals, key=lambda each: each.rank), spelt(*heading.key)
     if rival.rank == heading.rank > 1 and heading.key[0] in FOR_THE_FLEET:
-        remark = f"is not used, as {rival.title} may give {label} too; choose with --column."
+        remark = f"is not used, as {rival.title} may give {label} too; head the right one so."
         return Heading(heading.column, remark=remark)
     if rival.rank == heading.rank:
         raise InputError(
             f"columns {heading.title} and {rival.title} both give {label}; "
-            "rename one, or name the one that is only your own with --keep."
+            "rename a column that is only your own."
         )
     remark = f"is not used, as {rival.title} gives {label}."
     return heading if heading.rank < rival.rank else Heading(heading.column, remark=remark)
@@ -224,7 +224,7 @@ def _unknown(heading: Heading, keys: Collection[Key]) -> Heading:
         label = next((each for each in ("policy", "lifetime") if _suits(each, sample[:3])), "")
     key = read_key(label)
     if key and (key not in keys or likeness >= _SLIP) and _suits(key[0], sample):
-        remark = f"does not change the plan; if it means {label}, head it so or give --column."
+        remark = f"does not change the plan; if it means {label}, head it so."
         return replace(heading, remark=remark, about=key[0])
     return heading
 

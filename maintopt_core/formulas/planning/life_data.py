@@ -34,6 +34,29 @@ def _read_range(value: Value, name: str) -> Value:
     return value if isinstance(value, list) else read_cell(value, name)
 
 
+LogRange = Annotated[
+    Value,
+    Argument(
+        "Work orders, under headers such as unit, date and work, and perhaps part, meter and "
+        "order_status.",
+        _read_range,
+    ),
+]
+
+
+def orders_of(log: Value, options: Labelled) -> Orders:
+    table = cut_records(Sheet("log", Sheet.of(log).rows, None), options)
+    with table.naming_errors():
+        return Orders(table, log_columns(table, options, surely=True) or {}, options)
+
+
+def code_rows(orders: Orders) -> list[list[Scalar]]:
+    codes: list[list[Scalar]] = [["code", "rows", "meaning"]]
+    for code, (count, work) in sorted(orders.codes.items(), key=lambda pair: -pair[1][0]):
+        codes.append([code, count, "unknown" if work is None else work.name.lower()])
+    return codes
+
+
 @worksheet_function(
     "From records",
     '=FIT_LIFETIME(LIFE_DATA({"unit","date","work";"P1","2024-01-10","installed";'
@@ -42,14 +65,7 @@ def _read_range(value: Value, name: str) -> Value:
     OUTPUTS,
 )
 def life_data(
-    log: Annotated[
-        Value,
-        Argument(
-            "Work orders, under headers such as unit, date and work, and perhaps part, meter and "
-            "order_status.",
-            _read_range,
-        ),
-    ],
+    log: LogRange,
     options: Annotated[
         Labelled,
         Argument(
@@ -60,19 +76,14 @@ def life_data(
     ] = NO_LABELS,
 ) -> Report:
     """The lives between the replacements in a log of work orders, as FIT_LIFETIME takes them."""
-    table = cut_records(Sheet("log", Sheet.of(log).rows, None), options)
-    with table.naming_errors():
-        orders = Orders(table, log_columns(table, options, surely=True) or {}, options)
-    codes: list[list[Scalar]] = [["code", "rows", "meaning"]]
-    for code, (count, work) in sorted(orders.codes.items(), key=lambda pair: -pair[1][0]):
-        codes.append([code, count, "unknown" if work is None else work.name.lower()])
-    outputs: dict[str, Output] = {"codes": codes}
+    orders = orders_of(log, options)
+    outputs: dict[str, Output] = {"codes": code_rows(orders)}
     read = attempt(Log, orders)
     if isinstance(read, Log):
         outputs["rows"] = lambda: [["row", "outcome", "why"], *read.account()]
         outputs["notes"] = lambda: [[note] for note in (*read.notes, *_cautions(read))]
     if error := read.refusal if isinstance(read, Log) else read:
-        error = InputError(table.reworded(error))
+        error = InputError(orders.table.reworded(error))
         failed = dict.fromkeys(OUTPUTS.labels, error)
         return Report(Status.INVALID, str(error), {"lives": error}, failed | outputs)
     reason = " ".join([read.summary, *_cautions(read), read.extent])

@@ -71,7 +71,7 @@ def load_register(
                 f"{table.source} is a log of work orders; name its columns with the option "
                 "unit_column and the like, or ignore_columns."
             )
-        return _of_log(orders)
+        return register_of_log(orders, {})
     register = read_register(table, choices, defaults(options))
     refuse_fit_options(options)
     return register
@@ -88,12 +88,12 @@ def _beside_records(register: Register, table: Table, options: Labelled) -> Regi
     return with_fits(register, _fits(register, records, table))
 
 
-def _of_log(orders: Orders) -> Register:
+def register_of_log(orders: Orders, part_costs: from_log.PartCosts) -> Register:
     with orders.table.naming_errors():
         log = Log(orders)
     kinds = from_log.kinds_of(log)
     register = read_register(
-        from_log.register_table(log), Choices(), defaults(orders.options), kinds
+        from_log.register_table(log, part_costs), Choices(), defaults(orders.options), kinds
     )
     register = _with_log(register, log, kinds, np.arange(len(kinds)))
     needed = [row for row in range(len(kinds)) if row not in register.too_few]

@@ -57,7 +57,9 @@ def defaults(options: Labelled) -> dict[Key, Cell]:
 
 def refuse_fit_options(options: Labelled) -> None:
     if given := options.names.intersection(each.name for each in _FOR_FITS) - {*_FOR_DATES}:
-        raise NothingToFit(f"{min(given)} says how to fit, but this is a register; add --records.")
+        raise NothingToFit(
+            f"{min(given)} says how to fit, but this register has no records; leave it out."
+        )
 
 
 def without_dates(options: Labelled) -> Labelled:

@@ -168,7 +168,7 @@ class Register:
         for heading in (each for each in self.headings if each.slip):
             reason = (
                 f"Column {heading.title} looks like a misspelling of {heading.slip}; correct it, "
-                f"or give --keep {heading.title} if it is only your own."
+                f"or rename {heading.title} if it is only your own."
             )
             cells = heading.column.cells
             faults |= {row: reason for row, cell in enumerate(cells) if not is_empty(cell)}
@@ -306,13 +306,13 @@ def with_fits(register: Register, fits: Fits) -> Register:
 def _check_lifetimes(headings: Sequence[Heading], labels: set[str], has_records: bool) -> None:
     if has_records and "type" not in labels:
         raise InputError(
-            'it has no column "type" to match with the records; add one, or name the column '
-            'that both files have, as in --column "type=Equipment class".'
+            'it has no column "type" to match with the records; add one, or head the column '
+            'that both tables have "type".'
         )
     is_misspelt = any(each.slip.startswith(LIFETIME_LABELS) for each in headings)
     if not (has_records or is_misspelt or labels.intersection(LIFETIME_LABELS)):
         raise InputError(
-            "it has no column lifetime, and no shape and scale; add them, name yours as in "
-            '--column "scale=Life", or give --records to fit lifetimes by type. A log of work '
-            "orders needs columns for the unit, the date and the work."
+            "it has no column lifetime, and no shape and scale; add them, or head yours so. "
+            "Lifetimes can also be fitted to records first. A log of work orders needs columns "
+            "for the unit, the date and the work."
         )

@@ -251,7 +251,8 @@ class Plan:
 
     def asset_name(self, row: int) -> str:
         texts = (entry_text(column.cells[row]).strip() for column in self._naming_columns)
-        return " ".join(filter(None, texts)) or f"Row {self.register.table.row_numbers[row]}"
+        between = ", " if self.register.is_from_log else " "
+        return between.join(filter(None, texts)) or f"Row {self.register.table.row_numbers[row]}"
 
     @cached_property
     def _naming_columns(self) -> Sequence[Column]:

@@ -48,6 +48,12 @@ class Canvas:
         self.last_row = 1
         self.section_starts: set[int] = set()
         """The rows above which a printed page should end, if it must end near them."""
+        self.second_page = 0
+        """The row that starts it, where the first page must stand alone."""
+        self.last_printed_row = 0
+        """Where the paper ends, if that is above a block of spare rows."""
+        self.is_bare = False
+        """For pasting into: it has gridlines, and no margin."""
         self.grows = False
         """Whether the user adds rows, which a fixed print area would leave out."""
         self._unbroken: list[Ref] = []
@@ -158,10 +164,10 @@ class Canvas:
 
     def finish(self, footer: str) -> None:
         sheet = self.worksheet
-        sheet.sheet_view.showGridLines = False
+        sheet.sheet_view.showGridLines = self.is_bare
         sheet.sheet_format.defaultRowHeight = style.ROW_HEIGHT
         sheet.sheet_format.customHeight = True
-        for column, width in enumerate(self._widths, 1):
+        for column, width in enumerate(self._widths[self.is_bare :], 1):
             sheet.column_dimensions[get_column_letter(column)].width = width
         for row, height in self._heights.items():
             sheet.row_dimensions[row].height = height
@@ -184,6 +190,7 @@ class Canvas:
 
     def _set_up_printing(self, footer: str) -> None:
         sheet: Any = self.worksheet
+        self.last_row = self.last_printed_row or self.last_row
         if not self.grows:
             sheet.print_area = self.at(1, 1, self.last_row, self.last_column).address
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
@@ -198,6 +205,7 @@ class Canvas:
         sheet.oddFooter.left.size = sheet.oddFooter.right.size = 8
         page = self._page_height()
         is_short = not self.grows and self._height(1, self.last_row + 1) < 1.5 * page
+        is_short &= not self.second_page
         sheet.page_setup.fitToHeight = 1 if is_short else 0
         if not (is_short or sheet.print_title_rows):  # a long list breaks anywhere
             for row in islice(self._page_starts(page), _MAX_PAGE_BREAKS):
@@ -219,7 +227,10 @@ class Canvas:
         top, used = 1, 0.0
         for row in range(1, self.last_row + 1):
             used += self._height(row, row + 1)
-            if used > page:
+            if row == self.second_page:
+                top, used = row, self._height(row, row + 1)
+                yield top
+            elif used > page:
                 free = [each for each in range((top + row) // 2, row + 1) if each not in inside]
                 top = max(self.section_starts.intersection(free) or free or [row])
                 used = self._height(top, row + 1)

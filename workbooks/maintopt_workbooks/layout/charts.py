@@ -133,7 +133,8 @@ def _dress_line(drawn: DrawnSeries, series: Series, colour: str) -> None:
 def _dress_axis(axis: Any, title: str | Ref, number_format: str, upright: bool) -> None:
     axis.delete = False
     axis.axPos = "l" if upright else "b"
-    axis.title = _title(title, _font(9.5, style.GREY), _QUARTER_TURN if upright else None)
+    if title:
+        axis.title = _title(title, _font(9.5, style.GREY), _QUARTER_TURN if upright else None)
     axis.numFmt = NumFmt(number_format, sourceLinked=False)
     axis.majorTickMark, axis.minorTickMark, axis.tickLblPos = "out", "none", "nextTo"
     axis.spPr = GraphicalProperties(ln=_line(style.SILVER))

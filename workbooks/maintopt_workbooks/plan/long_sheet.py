@@ -62,7 +62,7 @@ class LongSheet:
         """The first `printed` columns go on paper."""
         self._columns, self._height = columns, len(columns[0].cells)
         widths = list(map(_width, columns))
-        self.canvas = Canvas(book.workbook.create_sheet(name), widths[1:], landscape=True)
+        self.canvas = Canvas(book.workbook.create_sheet(name), widths[1:], landscape=printed > 4)
         self.part = f"xl/worksheets/sheet{len(book.workbook.worksheets)}.xml"
         self._styles = [self._register_styles(column) for column in columns]
         for at, column in enumerate(columns, 1):
@@ -193,7 +193,7 @@ def _text(text: str, styles: _Styles) -> str:
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(
             f"A cell has over the {MAX_TEXT_LENGTH:,} characters that a workbook holds; "
-            "end --out with .csv."
+            "shorten it, or write CSV."
         )
     look = styles.guarded_text if text[0] in "=+-@" else styles.text
     if not _PLAIN_TEXT.fullmatch(text):

@@ -1,24 +1,29 @@
 """The first sheet of a plan workbook, for the manager who signs it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from maintopt_core.formulas.fitting.wording import FEW_FAILURES
-from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Plan
+from maintopt_core.formulas.planning.register import TYPE
+from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Baseline, Plan
 from maintopt_core.outcomes import Status
+from maintopt_core.planning.deferral import rows_by_key
 from maintopt_core.planning.totals import FleetCosts
 from maintopt_core.spelling import amount, counted
+from maintopt_core.tables.entries import Entry, folded
 from maintopt_core.tables.units import Unit
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.formulas import Content
 from maintopt_workbooks.layout.panel import Column, Panel, Result, Table
+from maintopt_workbooks.plan import pages
+from maintopt_workbooks.plan.pages import Pages
+from maintopt_workbooks.plan.stored import Stored
 
 LISTED = 10
 
-_WIDTHS = (16, 16, 16, 16, 14, 14, 14, 14)
 _LONGEST_NAME = 45
 _WORDS = replace(style.LABEL, wrap=True)
 _GROUPS = {
@@ -35,42 +40,71 @@ _COST_COLUMNS = (
 )
 
 
-def add_summary(book: Book, plan: Plan) -> None:
+def add_summary(book: Book, plan: Plan) -> Panel:
+    """The sheet with its headline, for `fill_summary` to go on with once other sheets exist."""
     table = plan.register.table
     fitted = (
         f", with lifetimes fitted to {plan.register.fits.source}"
         if plan.register.fits.by_type and not plan.register.is_from_log
         else ""
     )
-    subtitle = (
-        f"{counted(plan.assets_in(), 'asset')} from {table.source}{fitted}. "
-        f"Costs are long-run averages, {plan.rate_unit()}."
-    )
-    panel = book.sheet("Summary", _WIDTHS, book.title, subtitle, landscape=False).panel()
-    for section in (
-        _headline,
-        _due,
-        _decisions,
-        _savers,
-        _attention,
-        _fits,
-        _backtest,
-        _notes,
-        _approval,
-    ):
+    as_of = f", as of {plan.schedule.as_of}" if plan.schedule and plan.schedule.as_of else ""
+    subtitle = f"{counted(plan.assets_in(), 'asset')} from {table.source}{fitted}{as_of}."
+    if any(folded(cell) == "simulated" for cell in _first_row(plan)):
+        subtitle += " The data are simulated."
+    panel = book.sheet("Summary", pages.WIDTHS, book.title, subtitle, landscape=False).panel()
+    is_whole = not (plan.answers.rows_with(WITHOUT_PLAN) or plan.problems)
+    caution = replace(style.BANNER, colour=style.AMBER, fill=style.PALE_AMBER)
+    count = len(_faults(plan))
+    faults = f" The next page lists {counted(count, 'fault')} to mend." * bool(count)
+    panel.text(plan.headline + faults, style.BANNER if is_whole else caution)
+    panel.take()
+    return panel
+
+
+def fill_summary(
+    panel: Panel, plan: Plan, stored: Stored | None, chart: Chart | None, budget: Content
+) -> None:
+    """Page one is signed, and the next has the detail."""
+    if stored and chart:
+        Pages(stored).figures(panel)
+        panel.take()
+    else:
+        _add_sections(panel, plan, _rates)
+    if stored:
+        _due(panel, stored)
+        panel.take()
+    if chart:
+        panel.chart(chart, rows=12)
+        panel.take()
+    if stored:
+        Pages(stored).evidence(panel, budget)
+        panel.take()
+    else:
+        _add_sections(panel, plan, _savers, _without_ages)
+    pages.approval(panel)
+    panel.canvas.second_page = panel.row
+    _add_sections(panel, plan, _decisions, _attention, _faults_to_mend, *[_savers] * bool(stored))
+    _add_sections(panel, plan, _fits, _backtest, _notes)
+
+
+def _add_sections(panel: Panel, plan: Plan, *sections: Callable[[Panel, Plan], None]) -> None:
+    for section in sections:
         top = panel.row
         section(panel, plan)
         if panel.row > top:
             panel.take()
 
 
-def _headline(panel: Panel, plan: Plan) -> None:
-    is_whole = not plan.answers.rows_with(WITHOUT_PLAN)
-    caution = replace(style.BANNER, colour=style.AMBER, fill=style.PALE_AMBER)
-    panel.text(plan.headline, style.BANNER if is_whole else caution)
+def _first_row(plan: Plan) -> list[Entry]:
+    log = plan.register.fits.log
+    table = log.orders.table if log else plan.register.table
+    return [column.cells[0] for column in table.columns]
+
+
+def _rates(panel: Panel, plan: Plan) -> None:
     if not plan.costs.is_costed.any():
         return
-    panel.take()
     costs, unit = plan.costs, plan.rate_unit()
     totals = {
         "Baseline": costs.total_baseline,
@@ -82,26 +116,49 @@ def _headline(panel: Panel, plan: Plan) -> None:
     panel.tiles([*tiles, Result("Share saved", share, style.PERCENT)], (2, 2, 2, 2))
 
 
-def _due(panel: Panel, plan: Plan) -> None:
-    if not (schedule := plan.schedule):
-        return
-    panel.heading("What is due first")
-    panel.text(plan.findings[0])
-    costs = schedule.deferral_cost * plan.register.quantity
-    rows: list[list[Content]] = [
-        [_name(plan, at), schedule.actions[at], plan.situation.current_age.item(at),
-         None if math.isnan(costs[at]) else costs.item(at)]
-        for at in plan.order[:LISTED]
-        if schedule.due_in[at] < math.inf
-    ]  # fmt: skip
-    words = [Column(header, style.GENERAL, _WORDS, span=2) for header in ("Asset", "What to do")]
-    age = Column(f"Age, {Unit(time=plan.time_unit)}", span=2)
-    if rows:
-        _table(
-            panel,
-            [*words, age, Column(f"Cost of waiting {schedule.delay_days:g} days", span=2)],
-            rows,
+def _due(panel: Panel, stored: Stored) -> None:
+    briefing = stored.briefing
+    count = int(briefing.figures["due_rows"])
+    listed = briefing.positions(min(count, pages.DUE_LISTED))[1:]
+    rows = [
+        [_short(str(name)) + f" (× {parts:,.0f})" * (parts != 1), action, parts, *rest]
+        for name, action, parts, *rest in listed
+    ]
+    more = count - len(rows)
+    note = f"And {counted(more, 'more row')}, which follow on the sheet Plan." * bool(more)
+    Pages(stored).due(panel, rows, note)
+
+
+def _without_ages(panel: Panel, plan: Plan) -> None:
+    panel.heading("What the figures rest on")
+    panel.text(f"Costs are long-run averages, {plan.rate_unit()}. The baseline is {plan.baseline}.")
+    if set(plan.baselines) <= {"", Baseline.RUN_TO_FAILURE}:
+        panel.text(
+            "Few sites run everything to failure. Add a column current_interval to see the saving "
+            "against what you do today."
         )
+    panel.text(
+        "No present age is known. Add a column current_age or installed to get due dates, a "
+        "forecast, spares and a budget."
+    )
+
+
+def _faults(plan: Plan) -> list[str]:
+    """Those of a log, and of rows that keep their plan."""
+    log, numbers = plan.register.fits.log, plan.register.table.row_numbers
+    faults = log.problems(with_costs=plan.register.is_from_log) if log else []
+    own = sorted(plan.situation.faults.items())
+    return faults + [f"Row {numbers[at]}: {why}" for at, why in own]
+
+
+def _faults_to_mend(panel: Panel, plan: Plan) -> None:
+    log = plan.register.fits.log
+    if faults := _faults(plan):
+        panel.heading("Faults to mend")
+        for fault in faults[:LISTED]:
+            panel.text(fault)
+        if faults[LISTED:]:
+            panel.note(f"And {len(faults) - LISTED:,} more{'; see Log rows' * bool(log)}.")
 
 
 def _backtest(panel: Panel, plan: Plan) -> None:
@@ -137,12 +194,17 @@ def _costs(costs: FleetCosts) -> list[Content]:
 
 
 def _savers(panel: Panel, plan: Plan) -> None:
-    best = plan.costs.best_savers(LISTED)
+    best = [(_name(plan, at), [at]) for at in plan.costs.best_savers(LISTED)]
     if not best:
         return
-    rows = [[_name(plan, at), _decision(plan, at), *_costs(plan.costs.among([at]))] for at in best]
-    panel.heading(f"The assets that save most, {plan.rate_unit()}")
-    words = [Column(header, style.GENERAL, _WORDS, span=2) for header in ("Asset", "What to do")]
+    kind = "Part" if plan.register.is_from_log else "Asset"
+    if plan.register.is_from_log:  # the positions of a part all save the same
+        savings, parts = plan.costs.savings, rows_by_key(plan.register.fields[TYPE].texts)
+        best = sorted(parts.items(), key=lambda part: -savings[part[1]].sum())[:LISTED]
+        best = [(_short(name), at) for name, at in best if savings[at].sum() > 0]
+    rows = [[name, _decision(plan, at[0]), *_costs(plan.costs.among(at))] for name, at in best]
+    panel.heading(f"The {kind.lower()}s that save most, {plan.rate_unit()}")
+    words = [Column(header, style.GENERAL, _WORDS, span=2) for header in (kind, "What to do")]
     table = _table(panel, [*words, *_COST_COLUMNS], rows)
     panel.take()
     bars = [
@@ -150,9 +212,7 @@ def _savers(panel: Panel, plan: Plan) -> None:
         Series("This plan", table[0], table[3], colour=style.BLUE),
     ]
     title = "Cost with and without the plan"
-    chart = Chart(
-        "horizontal", title, "Asset", f"Cost, {plan.rate_unit()}", bars, y_range=(0, None)
-    )
+    chart = Chart("horizontal", title, kind, f"Cost, {plan.rate_unit()}", bars, y_range=(0, None))
     panel.chart(chart, rows=8 + len(best))
 
 
@@ -173,6 +233,8 @@ def _decision(plan: Plan, row: int) -> str:
         )
 
     policy, time = plan.register.policies[row], plan.time_unit
+    if policy == "age" and spelt("age") == "never":
+        return "Run to failure"
     if policy == "age":
         return f"Replace at age {spelt('age')} {Unit(time=time)}".strip()
     labels = plan.answers.decisions_of(row)
@@ -229,24 +291,16 @@ def _fits(panel: Panel, plan: Plan) -> None:
 
 
 def _notes(panel: Panel, plan: Plan) -> None:
-    notes = [f"The baseline is {plan.baseline}.", *plan.notes]
+    notes = [*plan.notes]
     if unmatched := int(plan.costs.lacks_baseline.sum()):
         notes.append(
             f"For {counted(unmatched, 'asset')}, never acting has no finite cost; "
             "the totals count no saving there."
         )
-    panel.heading("Notes")
+    if notes:
+        panel.heading("Notes")
     for note in notes:
         panel.note(note)
-
-
-def _approval(panel: Panel, plan: Plan) -> None:
-    panel.heading("Approval")
-    panel.take()
-    line, below = panel.take(), panel.take()
-    for name, first, last in (("Name", 0, 1), ("Signature", 2, 4), ("Date", 5, 7)):
-        panel.canvas.paint(line[first].to(line[last]), style.Look(line=style.GREY))
-        panel.canvas.put(below[first], name, style.NOTE)
 
 
 def _table(panel: Panel, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> Table:

@@ -1,4 +1,4 @@
-"""The plan workbook: a summary, every row, and the fits."""
+"""The plan workbook: a summary, every row, the forecast, the budget, and the fits."""
 
 import math
 import re
@@ -10,17 +10,22 @@ import numpy as np
 
 from maintopt_core.cells.areas import LAST_ROW
 from maintopt_core.formulas.fitting.groups import Fits
+from maintopt_core.formulas.planning.briefing import Briefing
 from maintopt_core.formulas.planning.labels import TEXT_LABELS
 from maintopt_core.formulas.planning.recommendation import DETAILS
+from maintopt_core.formulas.planning.register import PRICES
 from maintopt_core.formulas.planning.result import WITHOUT_PLAN, Plan
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import Status
 from maintopt_core.tables.entries import Cells, Entry
+from maintopt_workbooks import headless
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.package import with_chart_points
 from maintopt_workbooks.plan.long_sheet import LongColumn, LongSheet, write_book
-from maintopt_workbooks.plan.summary import add_summary
+from maintopt_workbooks.plan.pages import Pages
+from maintopt_workbooks.plan.stored import Stored
+from maintopt_workbooks.plan.summary import add_summary, fill_summary
 
 _WIDE_TEXT = 110
 # What a spreadsheet shows again exactly as it was typed: no leading or trailing zero is lost.
@@ -36,12 +41,16 @@ _COUNTS = ("n", "m", "max_failures", "failures", "suspensions")
 
 def write_workbook(plan: Plan, file: BinaryIO) -> None:
     book = Book("Maintenance plan")
-    add_summary(book, plan)
+    summary = add_summary(book, plan)
     sheets = [_plan_sheet(book, plan)]
+    stored = Stored(Briefing(plan, plan.schedule)) if plan.schedule else None
+    chart = Pages(stored).forecast(book) if stored and stored.briefing.outlook else None
+    fill_summary(summary, plan, stored, chart, stored.add_budget(book) if stored else None)
     if plan.register.fits.by_type:
         sheets.append(fits_sheet(book, plan.register.fits))
     sheets += log_sheets(book, plan.register.fits)
-    write_book(file, with_chart_points(book.to_bytes()), sheets)
+    data = headless.recalculate(book.to_bytes()).data if stored else book.to_bytes()
+    write_book(file, with_chart_points(data), sheets)
 
 
 def fits_sheet(book: Book, fits: Fits) -> LongSheet:
@@ -52,8 +61,16 @@ def fits_sheet(book: Book, fits: Fits) -> LongSheet:
 def _plan_sheet(book: Book, plan: Plan) -> LongSheet:
     table = plan.register.table
     own = [LongColumn(each.header, _own_cells(plan, at)) for at, each in enumerate(table.columns)]
+    if plan.register.is_from_log:  # its means are ours, and not as anyone typed them
+        own = [
+            replace(each, format=_format(plan.register.numbers(each.header)))
+            if each.header in (*PRICES, "use_per_day")
+            else each
+            for each in own
+        ]
     results = [_result(label, plan.headers[label], cells) for label, cells in plan.outputs.items()]
-    main = next(at for at, label in enumerate(plan.outputs) if label in (*DETAILS, "reason"))
+    unprinted = (*DETAILS, "reason", *["run_to_failure_rate"] * bool(plan.schedule))
+    main = next(at for at, label in enumerate(plan.outputs) if label in unprinted)
     columns = own + results
     if plan.schedule:
         order = plan.order

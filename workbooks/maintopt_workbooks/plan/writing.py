@@ -29,7 +29,7 @@ def check_room(table: Table, path: Path) -> None:
     if is_large and path.suffix.lower() != ".csv":
         raise InputError(
             f"A plan workbook holds a register of up to {MAX_SHEET_ROWS:,} rows and "
-            f"{MAX_SHEET_CELLS:,} cells; end --out with .csv."
+            f"{MAX_SHEET_CELLS:,} cells; plan fewer rows at a time, or write CSV."
         )
 
 

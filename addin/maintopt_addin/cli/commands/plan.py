@@ -108,7 +108,7 @@ def command(
         plan = make_plan(register, settings, date.today(), solve)
         write_plan(plan, out, semicolons)
     except NothingToFit as error:
-        _refuse(str(error))
+        _refuse(shared.for_a_command(str(error)))
     except MaintoptError as error:
         console.fail(shared.for_a_command(str(error)))
     _report(plan, out)
