@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,6 @@ from maintopt_addin.cli.workers import default_workers, in_workers
 from maintopt_core.outcomes import MaintoptError, internal_fault
 from maintopt_workbooks.files import FileError, read_bytes, write_atomically
 from maintopt_workbooks.headless import Problem, Recalculated
-from maintopt_workbooks.refusals import refusals
 
 SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm")
 
@@ -61,14 +60,13 @@ def _work(job: Job, source: Path) -> _Done | str:
     try:
         data = read_bytes(source)
         result = job(data)
-        refused = [Problem(str(place), words) for place, words in refusals(result.data).items()]
     except MaintoptError as error:
         return str(error)
     except MemoryError:
         return "There is not enough memory for this workbook; try --jobs 1, or split it."
     except Exception as error:  # a fault of ours must not cost the rest of the batch
         return internal_fault(error)
-    return _Done(replace(result, problems=[*result.problems, *refused]), result.data != data)
+    return _Done(result, result.data != data)
 
 
 def _conclude(source: Path, target: Path, outcome: _Done | str | None) -> bool:
@@ -93,8 +91,9 @@ def _conclude(source: Path, target: Path, outcome: _Done | str | None) -> bool:
         console.note_if_open(target)
     for note in outcome.result.notes:
         console.say(f"  {note}")
-    console.list_problems(outcome.result.problems, str(source))
-    return not outcome.result.problems
+    problems = outcome.result.problems + outcome.result.refusals
+    console.list_problems(problems, str(source))
+    return not problems
 
 
 def _plan(paths: list[Path], out: Path | None) -> tuple[dict[Path, Path], list[Problem]]:

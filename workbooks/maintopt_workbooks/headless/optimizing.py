@@ -1,6 +1,6 @@
 """Presses Optimize on every sheet of a workbook file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from maintopt_core.cells.areas import Place
 from maintopt_core.cells.values import Grid
@@ -37,7 +37,7 @@ def optimize(data: bytes) -> Recalculated:
     )
     notes = presses.notes + ([] if is_named else presses.passed_over)
     notes = notes or ([] if failures else ["No sheet has a PHI_M or COST_RATE formula."])
-    return Recalculated(done.data, failures + done.problems, notes + done.notes)
+    return replace(done, problems=failures + done.problems, notes=notes + done.notes)
 
 
 @dataclass

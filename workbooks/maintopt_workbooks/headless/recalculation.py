@@ -1,5 +1,6 @@
 """Recalculates a workbook file, and stores the values that changed."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,6 +18,8 @@ from maintopt_workbooks.xlsx.model import Changes, positions, shape
 
 MAX_CHART_POINTS = 100_000
 _MOST_NAMED = 10
+# Saved workbooks hold these words, so they cannot change.
+_REFUSAL = re.compile(r"No plan\. .*|.* This leaves out \d+ rows?; see below\.", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Recalculated:
     problems: list[Problem]
     notes: list[str] = field(default_factory=list)
     """What Optimize did or passed over, and stored results that were taken to be out of date."""
+    refusals: list[Problem] = field(default_factory=list)
+    """Banners that say there is no plan, or that rows are left out. Templates show no errors."""
 
 
 def recalculate(data: bytes) -> Recalculated:
@@ -56,14 +61,21 @@ def finish(
     """Computes what is still to be computed, and stores it together with the new constants."""
     calculation.settle_all()
     names = [sheet.name for sheet in document.workbook.sheets.values()]
-    changes = {name: _changes(calculation.cells.state(name), calculation.kept) for name in names}
+    states = {name: calculation.cells.state(name) for name in names}
+    changes = {name: _changes(state, calculation.kept) for name, state in states.items()}
     for place, cell in constants.items():
         changes[place.sheet].values[place.row, place.column] = cell
     data = document.patched(changes, partial(_changed_points, calculation, changes))
     order = {name: index for index, name in enumerate(names)}
     places = sorted(calculation.problems, key=lambda at: (order[at.sheet], at.row, at.column))
     problems = [Problem(str(at), calculation.problems[at]) for at in places]
-    return Recalculated(data, problems, _replacements(calculation.replaced))
+    refusals = [
+        Problem(str(Place(name, *at)), text)
+        for name, state in states.items()
+        for at in sorted(state.sheet.formulas)
+        if isinstance(text := state.values.get(at), str) and _REFUSAL.fullmatch(text)
+    ]
+    return Recalculated(data, problems, _replacements(calculation.replaced), refusals)
 
 
 def _changes(state: SheetState, kept: set[Place]) -> Changes:
