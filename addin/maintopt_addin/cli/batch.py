@@ -14,7 +14,7 @@ from maintopt_addin.cli import console
 from maintopt_addin.cli.workers import default_workers, in_workers
 from maintopt_core.outcomes import MaintoptError, internal_fault
 from maintopt_workbooks.files import FileError, read_bytes, write_atomically
-from maintopt_workbooks.headless import Problem, Recalculated
+from maintopt_workbooks.headless import Recalculated
 
 SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm")
 
@@ -45,7 +45,8 @@ class _Done:
 
 def run_batch(job: Job, paths: list[Path], out: Path | None, jobs: int | None) -> None:
     targets, problems = _plan(paths, out)
-    console.list_problems(problems)
+    for problem in problems:
+        console.warn(problem)
     troubled = len(problems)
     workers = jobs or default_workers()
     with closing(in_workers(partial(_work, job), list(targets), workers)) as outcomes:
@@ -92,21 +93,22 @@ def _conclude(source: Path, target: Path, outcome: _Done | str | None) -> bool:
     for note in outcome.result.notes:
         console.say(f"  {note}")
     problems = outcome.result.problems + outcome.result.refusals
-    console.list_problems(problems, str(source))
+    for problem in problems:
+        console.warn(f"{source}: {problem.place}: {problem.reason}")
     return not problems
 
 
-def _plan(paths: list[Path], out: Path | None) -> tuple[dict[Path, Path], list[Problem]]:
+def _plan(paths: list[Path], out: Path | None) -> tuple[dict[Path, Path], list[str]]:
     """Where each workbook goes, and the paths that lead to none."""
     if out and os.path.isfile(out):  # noqa: PTH113 (it never raises)
         console.fail(f"--out must be a folder, and {out} is a file.", console.ExitStatus.WRONG_CALL)
     found: dict[str, tuple[Path, Path]] = {}
-    problems: list[Problem] = []
+    problems: list[str] = []
     for path in paths:
         is_folder = os.path.isdir(path)  # noqa: PTH112 (it never raises)
         sources = list(_in_folder(path, out, problems)) if is_folder else [path]
         if not sources:
-            problems.append(Problem(str(path), "The folder holds no .xlsx or .xlsm workbook."))
+            problems.append(f"{path}: The folder holds no .xlsx or .xlsm workbook.")
         for source in sources:
             if not source.name.startswith(_NOT_WORKBOOKS):
                 relative = source.relative_to(path) if is_folder else source.name
@@ -116,11 +118,9 @@ def _plan(paths: list[Path], out: Path | None) -> tuple[dict[Path, Path], list[P
     return dict(found.values()), problems
 
 
-def _in_folder(folder: Path, out: Path | None, problems: list[Problem]) -> Iterator[Path]:
+def _in_folder(folder: Path, out: Path | None, problems: list[str]) -> Iterator[Path]:
     def unreadable(error: OSError) -> None:
-        problems.append(
-            Problem(error.filename, "The folder cannot be read; check its permissions.")
-        )
+        problems.append(f"{error.filename}: The folder cannot be read; check its permissions.")
 
     results = _identity(out) if out else None
     for parent, folders, names in os.walk(folder, onerror=unreadable):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import NoReturn, Protocol, TextIO, TypeVar
+from typing import NoReturn, TextIO, TypeVar
 
 import typer
 
@@ -25,14 +25,6 @@ class ExitStatus(IntEnum):
     WRONG_CALL = 2
 
 
-class Placed(Protocol):
-    @property
-    def place(self) -> str: ...
-
-    @property
-    def reason(self) -> str: ...
-
-
 def say(text: str = "") -> None:
     """Prints a result, as it is, on standard output."""
     _write(text, sys.stdout)
@@ -47,12 +39,6 @@ def say_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         say("  ".join(map(str.ljust, row, widths)).rstrip())
-
-
-def list_problems(problems: Iterable[Placed], within: str = "") -> None:
-    """One line each on standard error: `within: place: reason`."""
-    for problem in problems:
-        warn(": ".join(filter(None, (within, problem.place, problem.reason))))
 
 
 def note_if_open(path: Path) -> None:
