@@ -42,6 +42,10 @@ class Area:
     right: int
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top + 1, self.right - self.left + 1
+
+    @property
     def size(self) -> int:
         return (self.bottom - self.top + 1) * (self.right - self.left + 1)
 
@@ -49,6 +53,18 @@ class Area:
     def address(self) -> str:
         first = f"{column_letters(self.left)}{self.top}"
         return first if self.size == 1 else f"{first}:{column_letters(self.right)}{self.bottom}"
+
+    def resized(self, rows: int, columns: int, down: int = 0, across: int = 0) -> "Area":
+        """From this area's first cell, or from the one so far down and across."""
+        top, left = self.top + down, self.left + across
+        return Area(self.sheet, top, left, top + rows - 1, left + columns - 1)
+
+    def overlap(self, other: "Area") -> "Area | None":
+        top, bottom = max(self.top, other.top), min(self.bottom, other.bottom)
+        left, right = max(self.left, other.left), min(self.right, other.right)
+        if self.sheet != other.sheet or top > bottom or left > right:
+            return None
+        return Area(self.sheet, top, left, bottom, right)
 
     def in_line_with(self, place: Place) -> "Area | None":
         """What `@` makes of the range: its cell in the formula's own row or column, if any."""

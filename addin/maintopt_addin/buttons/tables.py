@@ -66,7 +66,7 @@ def _selected_table(window: Window, place: Place) -> _Table:
     """Several selected cells are the table. One stands for the table that it lies in."""
     used, selected = window.used(place.sheet), window.selection()
     is_whole = selected is not None and selected.top < selected.bottom
-    area = _overlap(selected, used) if selected and is_whole else used
+    area = selected.overlap(used) if selected and is_whole else used
     if area and area.size > MAX_CELLS:
         raise InputError(f"That is over {MAX_CELLS:,} cells; select just the table.")
     rows = window.entries(area) if area else []
@@ -76,15 +76,8 @@ def _selected_table(window: Window, place: Place) -> _Table:
     if not area or not found:
         raise InputError("Select any cell of a table, then press the button again.")
     down, across = found
-    corners = down.start, across.start, down.stop - 1, across.stop - 1
-    shifted = (at + by for at, by in zip(corners, (area.top, area.left) * 2, strict=True))
-    return _Table(Area(place.sheet, *shifted), [row[across] for row in rows[down]])
-
-
-def _overlap(one: Area, other: Area) -> Area | None:
-    top, left = max(one.top, other.top), max(one.left, other.left)
-    bottom, right = min(one.bottom, other.bottom), min(one.right, other.right)
-    return Area(one.sheet, top, left, bottom, right) if top <= bottom and left <= right else None
+    own = area.resized(down.stop - down.start, across.stop - across.start, down.start, across.start)
+    return _Table(own, [row[across] for row in rows[down]])
 
 
 def _named_options(window: Window, sheet: str) -> Answers:

@@ -80,15 +80,15 @@ def _offset(book: Book, text: str, place: Place) -> Area | None:
     start = _area(book, anchor, place)
     if start is None:
         return None
-    numbers = [0, 0, start.bottom - start.top + 1, start.right - start.left + 1]
+    numbers = [0, 0, *start.shape]
     for index, given in enumerate(rest[:4]):
         value = _value(book, given, place) if given else float(numbers[index])
         if not isinstance(value, float):
             return None
         numbers[index] = int(value)
-    top, left, height, width = start.top + numbers[0], start.left + numbers[1], *numbers[2:]
-    is_sound = min(top, left, height, width) > 0
-    return Area(start.sheet, top, left, top + height - 1, left + width - 1) if is_sound else None
+    down, across, height, width = numbers
+    area = start.resized(height, width, down, across)
+    return area if min(area.top, area.left, height, width) > 0 else None
 
 
 def _area(book: Book, text: str, place: Place) -> Area | None:

@@ -14,7 +14,7 @@ from maintopt_workbooks.headless.engine.stored import to_store
 from maintopt_workbooks.headless.engine.syntax import parse
 from maintopt_workbooks.headless.engine.values import UncomputableError
 from maintopt_workbooks.xlsx.document import Document
-from maintopt_workbooks.xlsx.model import Changes, positions, shape
+from maintopt_workbooks.xlsx.model import Changes, positions
 
 MAX_CHART_POINTS = 100_000
 _MOST_NAMED = 10
@@ -111,7 +111,7 @@ def _changed_points(
         area = calculation.scope(corner, arrays=True).operand(parse(reference))
     except (UncomputableError, RecursionError):
         return None
-    if not isinstance(area, Area) or min(shape(area)) > 1 or area.size > MAX_CHART_POINTS:
+    if not isinstance(area, Area) or min(area.shape) > 1 or area.size > MAX_CHART_POINTS:
         return None
     sheet, changed = calculation.cells.workbook.sheet(area.sheet), changes[area.sheet].values
     cells = positions(area)

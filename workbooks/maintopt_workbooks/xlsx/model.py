@@ -80,21 +80,5 @@ def positions(area: Area) -> list[Position]:
     return [(row, column) for row in range(area.top, area.bottom + 1) for column in columns]
 
 
-def shape(area: Area) -> Position:
-    return area.bottom - area.top + 1, area.right - area.left + 1
-
-
-def resized(area: Area, rows: int, columns: int) -> Area:
-    return Area(area.sheet, area.top, area.left, area.top + rows - 1, area.left + columns - 1)
-
-
-def overlap(one: Area, other: Area) -> Area | None:
-    top, bottom = max(one.top, other.top), min(one.bottom, other.bottom)
-    left, right = max(one.left, other.left), min(one.right, other.right)
-    if one.sheet != other.sheet or top > bottom or left > right:
-        return None
-    return Area(one.sheet, top, left, bottom, right)
-
-
 def is_on_sheet(area: Area) -> bool:
     return 1 <= area.top <= area.bottom <= LAST_ROW and 1 <= area.left <= area.right <= LAST_COLUMN

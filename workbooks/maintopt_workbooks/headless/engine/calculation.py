@@ -33,16 +33,7 @@ from maintopt_workbooks.headless.engine.values import (
     first,
     stretched,
 )
-from maintopt_workbooks.xlsx.model import (
-    Kind,
-    Position,
-    Workbook,
-    is_on_sheet,
-    overlap,
-    positions,
-    resized,
-    shape,
-)
+from maintopt_workbooks.xlsx.model import Kind, Position, Workbook, is_on_sheet, positions
 
 T = TypeVar("T")
 
@@ -141,7 +132,7 @@ class Calculation:
             raise LostInputError(doubt)  # the error may be due to the stored value alone
         if self.cells.saw_change and place in self.disputed:
             raise UncomputableError("before its inputs changed, our result was not Excel's")
-        array = as_array(result) if formula.kind is Kind.SPILL else stretched(result, *shape(area))
+        array = as_array(result) if formula.kind is Kind.SPILL else stretched(result, *area.shape)
         stored = stored_in(state.sheet, area)
         if stored and not self.cells.saw_change:
             array = self._reconciled(scope, array, stored)
@@ -182,7 +173,7 @@ class Calculation:
 
     def _spill(self, state: SheetState, place: Place, result: Data) -> Data:
         anchor, array = (place.row, place.column), as_array(result)
-        wanted = resized(place.area, len(array), len(array[0]))
+        wanted = place.area.resized(len(array), len(array[0]))
         if wanted != state.areas[anchor]:
             if self._is_blocked(state, anchor, wanted):
                 wanted, result = place.area, _BLOCKED
@@ -196,7 +187,7 @@ class Calculation:
         tables = (table.area for table in self.cells.workbook.tables.values())
         if not is_on_sheet(area):
             return True
-        if area.size > 1 and any(overlap(area, each) for each in (*state.sheet.merged, *tables)):
+        if area.size > 1 and any(area.overlap(each) for each in (*state.sheet.merged, *tables)):
             return True
         return any(
             state.owners[at] != anchor
@@ -232,7 +223,7 @@ def _placed(state: SheetState, anchor: Position, result: Data) -> Iterator[tuple
     if area is None:
         yield anchor, first(result)
         return
-    array = stretched(result, *shape(area))
+    array = stretched(result, *area.shape)
     for row, column in state.cells_of(anchor):
         yield (row, column), array[row - area.top][column - area.left]
 

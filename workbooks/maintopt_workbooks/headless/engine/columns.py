@@ -15,7 +15,7 @@ from maintopt_workbooks.headless.engine.values import (
     check_size,
     to_number,
 )
-from maintopt_workbooks.xlsx.model import Position, shape
+from maintopt_workbooks.xlsx.model import Position
 
 EMPTY, NUMBER = 0, 1
 _CELL = np.dtype([("code", int), ("number", float), ("is_numeric", bool)])
@@ -44,8 +44,8 @@ class Columns:
 
     def block(self, area: Area) -> Block:
         """Row by row."""
-        check_size(*shape(area))
-        block = np.zeros(shape(area), _CELL)
+        check_size(*area.shape)
+        block = np.zeros(area.shape, _CELL)
         for column in filter(self._columns.__contains__, range(area.left, area.right + 1)):
             cells = self._columns[column][area.top - 1 : area.bottom]
             block[: len(cells), column - area.left] = cells

@@ -8,7 +8,7 @@ from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine.syntax import split_qualifier
 from maintopt_workbooks.headless.engine.values import UncomputableError, failure
 from maintopt_workbooks.xlsx.addresses import area_at
-from maintopt_workbooks.xlsx.model import Position, Table, Workbook, overlap
+from maintopt_workbooks.xlsx.model import Position, Table, Workbook
 
 _THIS_WORKBOOK = "[0]"
 _BRACKETED = re.compile(r"\[((?:'.|[^\[\]'])*+)\]", re.DOTALL)
@@ -32,7 +32,7 @@ def resolve(workbook: Workbook, text: str, place: Place, shift: Position) -> Are
             return sheet.names[name]
         if name in workbook.names:
             return workbook.names[name]
-    around = (table for table in workbook.tables.values() if overlap(table.area, place.area))
+    around = (table for table in workbook.tables.values() if table.area.overlap(place.area))
     table = workbook.tables.get(name) if name else next(around, None)
     if table is None:
         raise UncomputableError(f"the name {quoted(text)} is not defined", CellError.NAME)

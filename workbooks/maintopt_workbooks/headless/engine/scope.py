@@ -25,7 +25,7 @@ from maintopt_workbooks.headless.engine.values import (
     finite,
     first,
 )
-from maintopt_workbooks.xlsx.model import Position, overlap
+from maintopt_workbooks.xlsx.model import Position
 
 Call = Callable[["Scope", str, Sequence[Node]], Operand]
 
@@ -144,7 +144,7 @@ class Scope:
             rows = one.top, one.bottom, other.top, other.bottom
             columns = one.left, one.right, other.left, other.right
             return Area(one.sheet, min(rows), min(columns), max(rows), max(columns))
-        if common := overlap(one, other):
+        if common := one.overlap(other):
             return common
         raise failure(CellError.NULL, "Two ranges with a space between them share no cell.")
 

@@ -17,7 +17,7 @@ from maintopt_workbooks.headless.engine.values import (
     check_size,
     typed_error,
 )
-from maintopt_workbooks.xlsx.model import Position, Sheet, Workbook, positions, shape
+from maintopt_workbooks.xlsx.model import Position, Sheet, Workbook, positions
 
 _MAX_LINES = 32
 
@@ -132,7 +132,7 @@ class Cells:
 
     def array(self, area: Area) -> Array:
         area = self.trimmed(area)
-        check_size(*shape(area))
+        check_size(*area.shape)
         value_at, columns = self.require(area).values.get, range(area.left, area.right + 1)
         return [[value_at((row, at)) for at in columns] for row in range(area.top, area.bottom + 1)]
 

@@ -32,7 +32,7 @@ from maintopt_workbooks.headless.engine.values import (
     typed_error,
     unsupported,
 )
-from maintopt_workbooks.xlsx.model import Position, resized
+from maintopt_workbooks.xlsx.model import Position
 
 _CRITERION = re.compile(r"(<>|[<>]?=?)(.*)", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -43,7 +43,7 @@ _WORDS |= {error.value: typed_error(error) for error in CellError}
 def _cells(scope: Scope, source: Argument, size: Position) -> tuple[Columns, Block]:
     if isinstance(source, Area):
         columns = scope.cells.require(source).columns
-        return columns, columns.block(resized(source, *size))
+        return columns, columns.block(source.resized(*size))
     rows = enumerate(as_array(scope.contents(source)), 1)
     columns = Columns({(row, at): v for row, line in rows for at, v in enumerate(line, 1)})
     return columns, columns.block(Area("", 1, 1, *size))
@@ -128,7 +128,7 @@ def _total_if(
     name: str, scope: Scope, tested: Argument, criterion: Scalar, used: Argument = None
 ) -> Scalar:
     """Only the first cell of the range to add up counts; it takes the size of the other."""
-    used = resized(used, *shape_of(tested)) if isinstance(used, Area) else used
+    used = used.resized(*shape_of(tested)) if isinstance(used, Area) else used
     return _total_where(name, scope, used or tested, tested, criterion)
 
 

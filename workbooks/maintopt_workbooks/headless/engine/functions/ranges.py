@@ -23,12 +23,12 @@ from maintopt_workbooks.headless.engine.values import (
     to_number,
     unsupported,
 )
-from maintopt_workbooks.xlsx.model import Kind, Position, is_on_sheet, resized, shape
+from maintopt_workbooks.xlsx.model import Kind, Position, is_on_sheet
 
 
 def shape_of(operand: Argument) -> Position:
     if isinstance(operand, Area):
-        return shape(operand)
+        return operand.shape
     if isinstance(operand, list):
         return len(operand), len(operand[0])
     checked(None if isinstance(operand, Omitted) else operand)
@@ -57,8 +57,7 @@ def index(source: Argument, down: float, across: float | None = None, part: floa
     top, bottom = (row - 1, row) if row else (0, rows)
     left, right = (column - 1, column) if column else (0, columns)
     if isinstance(operand, Area):
-        corner = replace(operand, top=operand.top + top, left=operand.left + left)
-        return resized(corner, bottom - top, right - left)
+        return operand.resized(bottom - top, right - left, top, left)
     part_of = [line[left:right] for line in as_array(operand)[top:bottom]]
     return part_of[0][0] if len(part_of) == len(part_of[0]) == 1 else part_of
 
@@ -66,14 +65,14 @@ def index(source: Argument, down: float, across: float | None = None, part: floa
 @form("OFFSET", 3, 5)
 def _offset(scope: Scope, start: Node, *nodes: Node) -> Area:
     area = scope.area(start)
-    numbers: list[float] = [0, 0, *shape(area)]
+    numbers: list[float] = [0, 0, *area.shape]
     for at, node in enumerate(nodes):
         if not is_omitted(node):
             numbers[at] = to_number(single(scope.data(node), "OFFSET"))
     down, across, rows, columns = map(int, numbers)
     if any(side and side < 1 for side in numbers[2:]) or any(n < 0 and n % 1 for n in numbers):
         raise unsupported("OFFSET")
-    moved = resized(replace(area, top=area.top + down, left=area.left + across), rows, columns)
+    moved = area.resized(rows, columns, down, across)
     if not is_on_sheet(moved):
         raise failure(CellError.REF, "OFFSET gives an empty range, or one beyond the sheet.")
     return moved
@@ -106,7 +105,7 @@ def _located(scope: Scope, node: Node | None) -> Area:
         own = areas.get((scope.place.row, scope.place.column))
         return own if own and _kind(scope, own) is Kind.BLOCK else scope.place.area
     area = scope.area(node)
-    return scope.cells.trimmed(area) if scope.arrays else resized(area, 1, 1)
+    return scope.cells.trimmed(area) if scope.arrays else area.resized(1, 1)
 
 
 def _kind(scope: Scope, area: Area) -> Kind | None:
@@ -139,7 +138,7 @@ def _spill_range(scope: Scope, node: Node) -> Area:
     anchor = scope.area(node)
     if _kind(scope, anchor) is None:
         raise failure(CellError.REF, "The cell before # holds no formula that spills.")
-    state = scope.cells.require(resized(anchor, 1, 1))
+    state = scope.cells.require(anchor.resized(1, 1))
     return state.areas.get((anchor.top, anchor.left), anchor)
 
 
