@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,12 +27,6 @@ MIXED_ORDERS = (
     "data has dates with the day first and dates with the month first; write them one way, and say "
     "which with the option date_order (dmy or mdy) to find the others."
 )
-
-
-class Service(NamedTuple):
-    ages: Floats
-    entries: Floats
-    is_removed: Flags
 
 
 def holds_dates(column: Column) -> bool:
@@ -63,7 +56,8 @@ def settle_orders(installed: Column, removed: Column, options: Labelled) -> list
 
 def read_service(
     installed: Column, removed: Column, orders: list[DateOrder], options: Labelled
-) -> Service:
+) -> tuple[Floats, Floats, Flags]:
+    """Ages, entry ages, and which units were removed."""
     start, end = _dates(installed, orders[0]), _dates(removed, orders[0])
     installed.refuse(~np.isfinite(start), "is {}, which is not a date; write it like 2025-04-30.")
     removed.refuse(
@@ -86,7 +80,7 @@ def read_service(
         is_removed & (end < start), "is {}, which is before the unit was installed; mend the dates."
     )
     removed.refuse(end < since, "is {}, which is before observed_from; mend one of the two.")
-    return Service(np.maximum(end - start, 0.0), np.fmax(since - start, 0.0), is_removed)
+    return np.maximum(end - start, 0.0), np.fmax(since - start, 0.0), is_removed
 
 
 def unit_of_dates(installed: Column) -> str:

@@ -1,13 +1,12 @@
 """Finds the function that a call means, and calls it."""
 
-import pkgutil
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
-from importlib import import_module
 
 from maintopt_core.cells.values import Cell, CellError
+from maintopt_core.discovery import modules_of
 from maintopt_core.formulas.catalogue import catalogue, evaluate
 from maintopt_core.outcomes import quoted
 from maintopt_workbooks.headless.engine import functions
@@ -43,8 +42,7 @@ def call(scope: Scope, spelling: str, nodes: Sequence[Node]) -> Operand:
 @cache
 def excel_functions() -> Mapping[str, Form]:
     """Those that this package declares. A formula of maintopt calls alone never loads them."""
-    for module in pkgutil.iter_modules(functions.__path__):
-        import_module(f"{functions.__name__}.{module.name}")
+    modules_of(functions.__name__)
     return FORMS
 
 
