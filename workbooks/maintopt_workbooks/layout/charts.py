@@ -58,7 +58,6 @@ class Chart:
     y_range: tuple[float | None, float | None] = (None, None)
     x_step: float | None = None
     log_x: bool = False
-    log_y: bool = False
     legend: bool = True
     """Shown only if there are several series."""
 
@@ -79,8 +78,9 @@ class Chart:
         sideways = self.kind == "horizontal"
         _dress_axis(chart.x_axis, self.x_title, self.x_format, upright=sideways)
         _dress_axis(chart.y_axis, self.y_title, self.y_format, upright=not sideways)
-        _scale_axis(chart.x_axis, self.x_range, self.log_x)
-        _scale_axis(chart.y_axis, self.y_range, self.log_y)
+        chart.x_axis.scaling.min, chart.x_axis.scaling.max = self.x_range
+        chart.y_axis.scaling.min, chart.y_axis.scaling.max = self.y_range
+        chart.x_axis.scaling.logBase = 10 if self.log_x else None
         chart.x_axis.majorGridlines = None
         chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=_line(style.RULE, 0.5))
         return chart
@@ -139,11 +139,6 @@ def _dress_axis(axis: Any, title: str | Ref, number_format: str, upright: bool) 
     axis.majorTickMark, axis.minorTickMark, axis.tickLblPos = "out", "none", "nextTo"
     axis.spPr = GraphicalProperties(ln=_line(style.SILVER))
     axis.txPr = _text_style(_font(9, style.GREY))
-
-
-def _scale_axis(axis: Any, limits: tuple[float | None, float | None], log: bool) -> None:
-    axis.scaling.min, axis.scaling.max = limits
-    axis.scaling.logBase = 10 if log else None
 
 
 def _line(colour: str, points: float = 0.75) -> LineProperties:

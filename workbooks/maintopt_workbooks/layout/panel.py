@@ -88,8 +88,8 @@ class Table:
             self.canvas.validate(cells, column.rule)
         return cells
 
-    def fill_all(self, columns: Iterable[Iterable[Content]], first: int = 0) -> None:
-        for index, contents in enumerate(columns, first):
+    def fill_all(self, columns: Iterable[Iterable[Content]]) -> None:
+        for index, contents in enumerate(columns):
             self.fill(index, contents)
 
 

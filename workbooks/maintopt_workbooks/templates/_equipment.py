@@ -9,6 +9,7 @@ from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, join
 from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Column, Panel, Table
 from maintopt_workbooks.templates._inputs import PARAMETERS_HELP, Check, lifetime_in_row
+from maintopt_workbooks.templates._listing import looked_up
 
 PLAN_WIDTHS = (25, 11, 19, 2, 17, 12, 8, 9, 13, 13, 2, 30, 30)
 NAME = style.TEXT_INPUT
@@ -67,8 +68,7 @@ def equipment(
     numbered: dict[str, Content] = {}
     for column, price in enumerate(prices, _FIRST_PRICE):
         for number, at in enumerate(places, 1):
-            value = call("INDEX", table[column], at)
-            numbered[f"{price.label}_{number}"] = optional(at, when(f'{value}=""', "", value))
+            numbered[f"{price.label}_{number}"] = looked_up(table[column], at)
     faults = joined(*read[2])
     checks: list[Check] = [
         (f"{count}>0", f"List at least one {noun.lower()} in the table."),
