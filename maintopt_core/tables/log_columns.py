@@ -1,6 +1,5 @@
 """Tells a log of work orders from a table of lives, and finds its columns."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
@@ -15,7 +14,7 @@ from maintopt_core.spelling import label_key
 from maintopt_core.tables.columns import Column
 from maintopt_core.tables.days import read_days
 from maintopt_core.tables.entries import folded
-from maintopt_core.tables.headers import Role, role_of, unit_of, words_of
+from maintopt_core.tables.headers import Role, plain_words, role_of, unit_of
 from maintopt_core.tables.layout import Wanted
 from maintopt_core.tables.numbers import is_amount, read_numbers
 from maintopt_core.tables.options import LOG_COLUMNS, LOG_ONLY, RECORDS_ONLY
@@ -81,14 +80,13 @@ _HEADERS = {
     "maybe work": "event, event type, activity, action, job, task, maintenance, kind, category,"
     "reason, what, description, short text, summary, notes, remarks, comment, comments",
 }
-_REMARK = re.compile(r"[(\[].*?[)\]]")
 _LONGEST_JOB_DAYS, _LONGEST_JOB_HOURS = 21, 48
 _RISING = 0.8  # of a meter's steps; half of the steps of any other column rise
 _SAMPLE_ROWS = 5000
 
 
 def _key(header: str) -> str:
-    return "".join(words_of(_REMARK.sub("", header[:200]).lower()))
+    return "".join(plain_words(header.lower()))
 
 
 _KNOWN = {

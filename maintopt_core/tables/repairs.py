@@ -4,7 +4,7 @@ import numpy as np
 
 from maintopt_core.cells.values import CellError
 from maintopt_core.fitting.observations import Observations
-from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.tables.columns import Column
 from maintopt_core.tables.entries import name_in
 
@@ -20,7 +20,7 @@ def repair_histories(
         f"stands for too many; with repairable=TRUE a row is up to {MAX_REPAIRS_ON_A_ROW:,} "
         "repairs of one machine, or the end of one machine's record.",
     )
-    machine = np.zeros(len(ages)) if unit is None else _machines(unit)
+    machine = np.zeros(len(ages), int) if unit is None else _machines(unit)
     order = np.lexsort((entry, ~failed, ages, machine))
     order = np.repeat(order, count[order].astype(int))
     machine, ages, failed, entry = machine[order], ages[order], failed[order], entry[order]
@@ -43,8 +43,7 @@ def repair_histories(
     return Observations.of(ages, np.where(failed, ages, np.inf), np.maximum(entry, previous))
 
 
-def _machines(unit: Column) -> Floats:
+def _machines(unit: Column) -> Ints:
     broken = unit.others(lambda cell: isinstance(cell, CellError)) == 1
     unit.refuse(unit.blank | broken, "is {}; name the machine on every row.")
-    numbers: dict[str, int] = {}
-    return unit.each(lambda cell: numbers.setdefault(name_in(cell).casefold(), len(numbers)))
+    return unit.numbered(lambda cell: name_in(cell).casefold())[0]
