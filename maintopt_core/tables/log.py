@@ -27,7 +27,7 @@ from maintopt_core.tables.work import UnknownCodes
 Place = tuple[str, str]
 """A unit and a part, both folded."""
 
-TREND_LEVEL = 0.01
+TREND_TEST, TREND_LEVEL = "trend test", 0.01
 _SHOWN_ROLES = ("unit", "part", "date", "work", "cost", "meter", "order_status")
 _EARLY_DAYS, _EARLY_SHARE = 7, 0.02
 _LEFT_OUT: dict[int, str] = {
@@ -155,7 +155,7 @@ class Log:
         score = trend_score(lives)
         if (chance := 2 * float(ndtr(-abs(score)))) < TREND_LEVEL / tests:
             clauses.append(
-                f"lives are getting {'shorter' if score > 0 else 'longer'} (trend test, "
+                f"lives are getting {'shorter' if score > 0 else 'longer'} ({TREND_TEST}, "
                 f"p {f'= {chance:.1g}' if chance >= 1e-4 else '< 0.0001'}), so one lifetime does "
                 "not describe them"
             )

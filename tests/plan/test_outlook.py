@@ -15,6 +15,7 @@ from maintopt_core.tables.layout import Sheet
 from maintopt_workbooks import headless
 from maintopt_workbooks.plan.workbook import write_workbook
 from tests.calls import call
+from tests.logs import simulated
 from tests.workbooks.built import beside, find, values
 
 HEADER = [
@@ -105,7 +106,7 @@ def test_other_rows_count_at_long_run_rates_or_are_named_as_left_out():
     ("today", "first", "last"),
     [
         (date(2025, 2, 28), "Mar 2025", "Feb 2026"),
-        (date(2026, 1, 30), "to 2026-02-28", "to 2027-01-30"),
+        (date(2026, 1, 30), "to 28 Feb 2026", "to 30 Jan 2027"),
     ],
 )
 def test_months_follow_the_calendar(today, first, last):
@@ -170,3 +171,28 @@ def test_a_name_in_the_budget_stays_text():
     named = [c for s in sheets for row in s.iter_rows() for c in row if "1+1" in str(c.value)]
     assert len(named) > 2
     assert {cell.data_type for cell in named} == {"s"}
+
+
+def test_page_one_warns_of_assumed_hours_and_of_changing_lives():
+    hours = planned([row[:7] for row in ASSETS], HEADER[:7])
+    assert "24 hours a day" in briefing.Briefing(hours, hours.schedule).sentences["coverage"]
+    worsening = planned(simulated.orders(yearly_change=0.85), simulated.HEADER)
+    assert "changing" in briefing.Briefing(worsening, worsening.schedule).sentences["backtest"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "header"),
+    [
+        (simulated.WORKED[1:], simulated.WORKED[0]),
+        ([[*ASSETS[0][:-1], 0]], HEADER),
+        ([["new", "Seal", 2.5, 90000, 1, 5, 0, 8, 1]], HEADER),
+        ([["brief", "Seal", 2.5, 3, 1, 5, 2, 24, 900000]], HEADER),
+        ([["ancient", "Seal", 9, 3000, 1, 1, 1e7, 24, 1], ASSETS[0]], HEADER),
+        ([["free", "Seal", 2.5, 3000, 0, 5, 2000, 24, 1], ASSETS[0]], HEADER),
+    ],
+)
+def test_an_odd_plan_still_gives_a_sound_workbook(rows, header):
+    data = workbook(planned(rows, header, "preventive_cost=1; failure_cost=5"))
+    cells = [str(cell) for sheet in values(data).values() for row in sheet for cell in row]
+    assert not [cell for cell in cells if "nan" in cell.split() or "add-in" in cell]
+    assert not headless.recalculate(data).problems

@@ -7,6 +7,7 @@ import calendar
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -15,9 +16,11 @@ from maintopt_core.formulas.planning.fleet import MAX_QUANTITY
 from maintopt_core.formulas.planning.outlook import YEAR, Outlook, outlook_of
 from maintopt_core.formulas.planning.result import Plan
 from maintopt_core.formulas.planning.schedule import Schedule
+from maintopt_core.formulas.planning.situation import ROUND_THE_CLOCK
 from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.outcomes import Status
 from maintopt_core.spelling import amount, counted
+from maintopt_core.tables.log import TREND_TEST
 from maintopt_core.tables.units import Unit
 
 MOST_SPARES, MOST_CANDIDATES = 100, 5_000
@@ -68,11 +71,17 @@ class Briefing:
     def sentences(self) -> Mapping[str, str]:
         plan, log = self.plan, self.plan.register.fits.log
         coverage = "There is no forecast, as no asset's plan has a date; give use_per_day."
+        if self.outlook:
+            assumed = (note for note in plan.situation.notes if note.startswith(ROUND_THE_CLOCK))
+            coverage = " ".join([self.outlook.coverage, *assumed])
+        backtest = plan.backtests.sentence if plan.backtests else ""
+        if any(TREND_TEST in note for note in plan.notes):
+            backtest += " Some lives are changing over the years; see the notes."
         return {
             "due": plan.findings[0],
             "baseline": f"The saving is a long-run average, against {plan.baseline}.",
-            "backtest": plan.backtests.sentence if plan.backtests else "",
-            "coverage": self.outlook.coverage if self.outlook else coverage,
+            "backtest": backtest,
+            "coverage": coverage,
             "account": f"{log.summary} {log.extent}" if log else "",
         }
 
@@ -99,14 +108,14 @@ class Briefing:
             return [["month", *FORECAST]]
         ends = self.outlook.month_ends[:YEAR]
         is_whole = all(end.day == calendar.monthrange(end.year, end.month)[1] for end in ends)
-        names = [f"{end:%b %Y}" if is_whole else f"to {end}" for end in ends]
+        names = [f"{end:%b %Y}" if is_whole else _up_to(end) for end in ends]
         return _forecast("month", names, self.outlook.by_month[:, :YEAR])
 
     def years(self) -> Rows:
         if not self.outlook:
             return [["year", *FORECAST]]
         ends = self.outlook.month_ends[YEAR - 1 :: YEAR]
-        names = [f"{end:%Y}" if f"{end:%m%d}" == "1231" else f"to {end}" for end in ends]
+        names = [f"{end:%Y}" if f"{end:%m%d}" == "1231" else _up_to(end) for end in ends]
         return _forecast("year", names, self.outlook.by_year)
 
     def spares(self) -> Rows:
@@ -187,6 +196,10 @@ class Briefing:
 def _forecast(period: str, names: Sequence[str], figures: Floats) -> Rows:
     rows = np.vstack([figures, figures[2:].sum(axis=0)]).T.tolist()
     return [[period, *FORECAST], *([name, *row] for name, row in zip(names, rows, strict=True))]
+
+
+def _up_to(end: date) -> str:
+    return f"to {end.day} {end:%b %Y}"
 
 
 def _or_empty(value: float) -> str | float:

@@ -16,6 +16,8 @@ from maintopt_core.tables.days import Days, date_of, day_of, option_day, read_da
 from maintopt_core.tables.service import RECENT
 from maintopt_core.tables.units import DAYS_IN, Unit, differ
 
+ROUND_THE_CLOCK = "The dates assume that assets run 24 hours a day"
+
 
 @dataclass
 class Situation:
@@ -69,7 +71,7 @@ class Situation:
         if unit and unit not in DAYS_IN:
             self.notes.append(f"Ages in {Unit(time=unit)} give no dates; {mend}.")
         elif DAYS_IN[unit or "day"] < 1:
-            self.notes.append(f"The dates assume that assets run 24 hours a day; if not, {mend}.")
+            self.notes.append(f"{ROUND_THE_CLOCK}; if not, {mend}.")
 
     def _numbers(self, label: str, least: float, most: float = math.inf) -> Floats:
         read = self.register.fields.get((label, None))
