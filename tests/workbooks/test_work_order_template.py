@@ -10,7 +10,6 @@ from maintopt_core.formulas.planning.planning import plan_table
 from maintopt_core.tables.layout import Sheet
 from maintopt_workbooks import headless
 from maintopt_workbooks.plan.workbook import write_workbook
-from maintopt_workbooks.refusals import refusals
 from tests.calls import call
 from tests.logs import simulated
 from tests.workbooks.built import as_built, beside, find, fresh, values
@@ -41,7 +40,7 @@ def pasted(rows, clear=True, **typed):
 def recalculated(data):
     result = headless.recalculate(data)
     assert not result.problems
-    return values(result.data), list(refusals(result.data).values())
+    return values(result.data), [each.reason for each in result.refusals]
 
 
 def test_a_pasted_export_with_its_codes_explained_gives_the_plan_of_the_command():
