@@ -16,7 +16,7 @@ MIXTURES = {
     "early dip": ("mixture(weibull(6, 300), weibull(5, 1500), 0.25)", 16),
     "late dip": ("mixture(weibull(6, 300), weibull(5, 1500), 0.25)", 12),
     "bathtub": ("mixture(weibull(0.7, 60), weibull(4, 1200), 0.15)", 10),
-    "tight small group": ("mixture(weibull(12, 400), weibull(1.5, 3000), 0.04)", 60),
+    "tight small group": ("mixture(weibull(25, 400), weibull(1.5, 3000), 0.04)", 60),
 }
 
 

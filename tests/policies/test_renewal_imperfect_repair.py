@@ -1,4 +1,6 @@
 import math
+from dataclasses import replace
+from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -54,7 +56,7 @@ def test_matches_an_exact_power_series(factor):
         (parse_lifetime("lognormal(1, 1)"), 1e-8),
         (parse_lifetime("weibull(2.5, 1, location=1)"), 1e-8),
         (parse_lifetime("table(0.3: 0.95, 0.7: 0.7, 1.1: 0.2, 1.6: 0)"), 1e-7),
-        (simulated_table(2000), 1e-4),
+        (simulated_table(2000), 5e-7),
     ],
     ids=lambda each: getattr(each, "text", "")[:24],
 )
@@ -62,6 +64,66 @@ def test_a_nearly_perfect_repair_is_a_renewal(life, tolerance):
     repairs, ages = ImperfectRepairs(life, 1e-30), np.geomspace(0.01, 1e6, 60)
     assert_allclose(repairs.count(ages), Renewals(life).count(ages), rtol=tolerance)
     assert repairs.long_run_rate == pytest.approx(1 / life.mean, rel=tolerance)
+
+
+def ticking_counts(life, factor, tick, ticks):
+    """Failures by each tick, if they are met only at ticks. The error is a series in the tick."""
+    ages = tick * np.arange((ticks if factor < 1 else 3 * ticks) + 1)
+    failing = -np.expm1(np.fmax(-np.diff(life.cumulative_hazard(ages)), -np.inf))
+    to_come, counts = np.zeros(ages.size), [0.0]
+    for _ in range(ticks):
+        repaired = np.interp(factor * ages[1:], ages, to_come)
+        to_come[:-1] = to_come[1:] + failing * (1 + repaired - to_come[1:])
+        to_come[-1] = to_come[-2]
+        counts.append(to_come[0])
+    return np.array(counts)
+
+
+def extrapolated_counts(life, factor, tick, ticks, halvings=3):
+    rows = [
+        ticking_counts(life, factor, tick / 2**k, ticks * 2**k)[:: 2**k]
+        for k in range(halvings + 1)
+    ]
+    for order in range(1, halvings + 1):
+        rows = [fine + (fine - coarse) / (2**order - 1) for coarse, fine in pairwise(rows)]
+    return rows[0]
+
+
+STEPS = "table(0.25: 0.9, 0.5: 0.9, 0.625: 0.6, 1: 0.5, 1.125: 0.25, 1.5: 0.2)"
+NARROW_GROUP = "mixture(weibull(25, 0.4), weibull(1.5, 3), 0.04)"
+
+
+@pytest.mark.parametrize(
+    ("life", "factor"),
+    [(STEPS, 0.5), (STEPS, 0.75), (NARROW_GROUP, 0.5), ("weibull(2, 0.5, location=0.5)", 0.5)],
+)
+def test_matches_a_clock_that_ticks_ever_faster(life, factor):
+    life, tick, ticks = parse_lifetime(life), 1 / 256, 640
+    expected = extrapolated_counts(life, factor, tick, ticks)[::8]
+    counts = ImperfectRepairs(life, factor).count(tick * np.arange(0, ticks + 1, 8))
+    assert_allclose(counts, expected, rtol=1e-7, atol=1e-12)
+
+
+@pytest.mark.parametrize("factor", [0.2, 0.9, 0.999])
+def test_a_constant_hazard_feels_no_repair(factor):
+    repairs, ages = (
+        ImperfectRepairs(parse_lifetime("exponential(2)"), factor),
+        np.logspace(-9, 8, 35),
+    )
+    assert_allclose(repairs.count(ages), ages / 2, rtol=1e-8)
+    assert repairs.long_run_rate == pytest.approx(0.5, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "life", [STEPS, NARROW_GROUP, "weibull(8, 1)", "lognormal(0.6, 1)", "weibull(0.6, 1)"]
+)
+@pytest.mark.parametrize(("factor", "repair_cost"), [(0.3, 2.5), (0.9, 0.4)])
+def test_the_search_skips_no_cheaper_age(life, factor, repair_cost):
+    policy = replace(rule(life, factor), repair_cost=repair_cost)
+    ages = np.geomspace(0.05, 3000, 300)
+    rates = policy.cost_rate(ages)
+    assert (policy.cost_floor(ages, np.zeros_like(ages)) <= rates * (1 + 1e-14)).all()
+    assert optimise(policy).cost_rate <= rates.min() * (1 + 1e-7)
 
 
 def test_the_long_run_rate_of_a_uniform_life():

@@ -13,6 +13,7 @@ from maintopt_core.numerics.renewal.life import failure_free_age
 from maintopt_core.outcomes import NoAnswerError
 
 _TOO_RARE = 1e-12  # a chance of a first failure below which a second cannot be told from rounding
+_MOSTLY_FIRST = 0.2  # a chance of a first failure below which the later ones add little
 
 
 class ImperfectRepairs:
@@ -47,10 +48,32 @@ class ImperfectRepairs:
             return self._life.cumulative_hazard(ages)
         if self.runs_away:
             return self._runaway_count(ages)
+        return self._count(ages, roughly=False)
+
+    @property
+    def is_solved_for(self) -> bool:
+        """Whether the count needs a solution of its own, so that the bounds below are of use."""
+        return self._factor not in (0, 1) and not self.runs_away
+
+    @property
+    def last_dip(self) -> float:
+        return self._solver.last_dip * self._unit
+
+    def fewest(self, ages: Floats) -> Floats:
+        """A bound on `count` that needs no solution: the waits that begin by an age cover it."""
+        longest = self._solver.longest_mean_wait * self._unit
+        return np.fmax(self._life.failure_probability(ages), ages / longest - 1)
+
+    def nearly(self, ages: Floats) -> Floats:
+        """A little under `count`, and quicker."""
+        return 0.99 * self._count(ages, roughly=True)
+
+    def _count(self, ages: Floats, *, roughly: bool) -> Floats:
         counts = self._life.failure_probability(ages)
-        has_more = (counts > _TOO_RARE) & (ages > self.safe_until * (2 - min(self._factor, 1)))
+        has_more = counts > (_MOSTLY_FIRST if roughly else _TOO_RARE)
+        has_more &= ages > self.safe_until * (2 - min(self._factor, 1))
         if has_more.any():
-            counts[has_more] += self._solver.later(ages[has_more] / self._unit)
+            counts[has_more] += self._solver.later(ages[has_more] / self._unit, roughly=roughly)
         return counts
 
     @property

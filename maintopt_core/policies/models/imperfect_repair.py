@@ -60,7 +60,26 @@ class ImperfectRepair(Policy):
             return 1e300
         if self._repairs.long_run_rate == 0:  # nothing beats never
             return min(self.lifetime.typical_age, self._repairs.countable_until)
-        return self._repairs.countable_until
+        # Where never is best, the window looks up to a thousand times further.
+        return self._repairs.countable_until / (1000 if self.age_factor < 1 else 1)
+
+    def last_dip(self, second: float) -> float:
+        if not self._repairs.is_solved_for:
+            return math.inf
+        return self._repairs.last_dip if self._repairs.long_run_rate else 0.0
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats | None:
+        def rate(count: Floats) -> Floats:
+            return (self.preventive_cost + self.repair_cost * count) / age
+
+        repairs = self._repairs
+        if not repairs.is_solved_for:
+            return None
+        fewest, most = repairs.fewest(age), np.expm1(self.lifetime.cumulative_hazard(age))
+        reached = np.fmin.reduce(rate(most), initial=self.repair_cost * repairs.long_run_rate)
+        is_open = rate(fewest) < 1.1 * reached
+        fewest[is_open] = np.maximum(fewest[is_open], repairs.nearly(age[is_open]))
+        return rate(fewest)
 
     def why_never(self) -> str | None:
         return ENDLESS_REPAIR if self._repairs.long_run_rate == 0 else None

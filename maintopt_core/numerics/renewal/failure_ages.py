@@ -1,0 +1,245 @@
+"""The ages at successive failures, where each repair multiplies the age by a factor below 1.
+
+A function of the age at failure is held, on each of a row of panels, at the Gauss nodes of the
+life's own distribution there. The step from one failure to the next is projected onto them by
+quadrature that breaks at every kink, so the panels need not follow the kinks.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from maintopt_core.numerics.arrays import Floats, Ints
+from maintopt_core.numerics.quadrature import gauss_rule
+from maintopt_core.numerics.renewal.lattice import Complexes
+from maintopt_core.numerics.renewal.life import Life, failure_free_age
+
+_NODES = 16  # in a panel
+PANEL_PHASE = 24.0  # radians of the fastest wave
+_PANEL_HAZARD, _PANEL_LOG_AGE = 3.0, 2.0
+_FEWEST_POINTS = 32  # of the quadrature, in a panel
+_AT_ONCE = 160  # arguments of the transform
+_STRIDE = 8
+_COMPLEX_STEP = 1e-30
+
+
+class FailureAges:
+    """Failures past `oldest` go uncounted. Callers turn NumPy's warnings off.
+
+    `breaks` resolve the life. The panels resolve waves up to `frequency`, and `bulk` more of them
+    share the chance of failure evenly.
+    """
+
+    def __init__(
+        self,
+        life: Life,
+        factor: float,
+        breaks: Floats,
+        oldest: float,
+        frequency: float,
+        bulk: float,
+    ) -> None:
+        self._factor, self._oldest = factor, oldest
+        edges = _panel_edges(life, factor, breaks, oldest, frequency, bulk)
+        points = _Points(life, factor, breaks, edges)
+        self._ages, basis = points.gauss_nodes()
+        # Values at nodes are held times the square root of the node's weight within its panel.
+        self._ones = np.add.reduceat(basis * points.shares[:, None], points.firsts)
+        self._weights = self._ones * points.panel_masses[:, None]
+        self._steps = _steps(life, factor, points, basis)
+
+    def transforms(self, origin: complex, spacing: float, count: int) -> Complexes:
+        """Of the rates of the second failure and of all later ones, at origin + i k spacing."""
+        parts = []
+        for first in range(0, count, _AT_ONCE):
+            start, size = origin + 1j * spacing * first, min(_AT_ONCE, count - first)
+            size += -size % _STRIDE
+            second, later, denominator = self._sweep(start, spacing, size)
+            parts.append([second, later / denominator - second])
+        return np.concatenate(parts, axis=1)[:, :count]
+
+    def long_run_rate(self) -> float:
+        """The residue of the transform's pole at 0."""
+        step = _COMPLEX_STEP / self._oldest
+        _, later, denominator = self._sweep(1j * step, 0.0, 1)
+        return float(later[0].real / denominator[0].imag * step)
+
+    def _sweep(self, start: complex, spacing: float, size: int) -> tuple[Complexes, ...]:
+        """The second failure's transform, and that of all from it on as a fraction.
+
+        A panel's state is what all ages from its start on add to the transform, then what each of
+        its nodes adds. A repair leads only to lower ages, so one pass upwards gives every state
+        from the first, once for a first of 0 and once for each unit of it. Nothing may be left at
+        the oldest age, and that fixes the first.
+        """
+        count = len(self._ages)
+        firsts = np.empty((count, _NODES + 1, size), complex)
+        long, short = _waves(self._ages, start, spacing, size)
+        firsts[:, 1:] = (long * (short * self._ones[..., None, None])).reshape(count, _NODES, size)
+        totals = (self._weights[:, None] @ firsts[:, 1:].view(float))[:, 0].view(complex)
+        firsts[:, 0] = totals[::-1].cumsum(axis=0)[::-1]
+        long, short = _waves((1 - self._factor) * self._ages, start, spacing, size)
+        states = np.zeros((count + 1, _NODES + 1, 2, size), complex)
+        states[0, 0, 1] = 1.0
+        flat = states.view(float).reshape(count + 1, _NODES + 1, -1)
+        seconds = np.zeros(2 * size)
+        for panel, (low, high, step, rounds) in enumerate(self._steps):
+            second = (step @ firsts[low:high].view(float).reshape(-1, 2 * size)).view(complex)
+            delay = (long[panel] * short[panel]).reshape(_NODES, size)
+            second *= delay
+            seconds += self._weights[panel] @ second.view(float)
+            own, own_flat, delay = states[panel, 1:], flat[panel, 1:], delay[:, None]
+            own_flat[:] = step @ flat[low:high].reshape(-1, 4 * size)
+            own *= delay
+            own[:, 0] += second
+            term, within = own, np.ascontiguousarray(step[:, -_NODES:])
+            for _ in range(rounds):
+                term = (within @ term.view(float).reshape(_NODES, -1)).view(complex)
+                term = term.reshape(own.shape)
+                term *= delay
+                own += term
+            flat[panel + 1, 0] = flat[panel, 0] - self._weights[panel] @ own_flat
+        return seconds.view(complex), -states[-1, 0, 0], states[-1, 0, 1]
+
+
+def _waves(ages: Floats, start: complex, step: float, count: int) -> tuple[Complexes, Complexes]:
+    """Two short tables whose product is exp(-(start + i k step) ages), for k up to `count`."""
+    short = _powers(np.exp(-start * ages), np.exp(-1j * step * ages), min(_STRIDE, count))
+    long = _powers(1.0, np.exp(-1j * step * _STRIDE * ages), -(-count // _STRIDE))
+    return long[..., None], short[..., None, :]
+
+
+def _powers(first: Complexes | float, ratio: Complexes, count: int) -> Complexes:
+    factors = np.repeat(ratio[..., None], count, axis=-1)
+    factors[..., 0] = first
+    return factors.cumprod(axis=-1)
+
+
+def _panel_edges(
+    life: Life, factor: float, breaks: Floats, oldest: float, frequency: float, bulk: float
+) -> Floats:
+    start = failure_free_age(life)
+    shares = np.append(np.linspace(0, 1, 200), np.geomspace(1e-6, 1, 60))
+    ages = np.union1d(
+        start + (oldest - start) * shares, breaks[(breaks > start) & (breaks < oldest)]
+    )
+    # The hazard may be infinite at the oldest age, but no repair leaves a unit near it.
+    levels = life.cumulative_hazard(np.minimum(ages, oldest * (7 + factor) / 8))
+    failed = life.failure_probability(ages)
+    failed /= failed[-1]
+    early = ages[np.searchsorted(failed, 0.02)] - start
+    needs = [
+        levels / _PANEL_HAZARD,
+        bulk * failed,
+        np.log1p((ages - start) / early) / _PANEL_LOG_AGE,
+        (ages - start) * frequency / PANEL_PHASE,
+    ]
+    panels = np.append(0.0, np.diff(needs).max(axis=0).cumsum())
+    edges = np.interp(np.linspace(0, panels[-1], math.ceil(panels[-1]) + 1), panels, ages)
+    edges[[0, -1]] = start, oldest
+    return np.append(edges[:-1][_masses(life, edges) > 1e-280], oldest)
+
+
+def _masses(life: Life, edges: Floats) -> Floats:
+    levels = life.cumulative_hazard(edges)
+    return np.asarray(np.fmax(-np.exp(-levels[:-1]) * np.expm1(-np.diff(levels)), 0.0))
+
+
+def _divided(edges: Floats, parts: Ints) -> Floats:
+    places = np.append(0, parts.cumsum())
+    return np.unique(np.interp(np.arange(places[-1] + 1), places, edges))
+
+
+class _Points:
+    """Gauss rules on cells, within which the life is smooth both before a repair and after it."""
+
+    def __init__(self, life: Life, factor: float, breaks: Floats, edges: Floats) -> None:
+        self.edges, self.size = edges, 8 if len(life.kinks) < 100 else 4
+        kinks = np.array(life.kinks)
+        # Next to no chance, on next to no width, needs no cells of its own.
+        is_slight = (breaks - edges[0]) * life.failure_probability(breaks) < 1e-12 * (
+            (edges[1] - edges[0]) * life.failure_probability(edges[1])
+        )
+        ends = np.concatenate([breaks[~is_slight], edges / factor, kinks, kinks / factor])
+        ends = np.union1d(
+            _divided(edges, np.full(edges.size - 1, 256 // self.size**2)),
+            ends[(ends > edges[0]) & (ends < edges[-1])],
+        )
+        panel, is_live = self.panel_of(ends[:-1]), _masses(life, ends) > 0
+        parts = np.ceil(_FEWEST_POINTS / self.size / np.bincount(panel, is_live))
+        self.ends = _divided(ends, np.where(is_live, parts[panel], 1).astype(int))
+        nodes, weights = gauss_rule(self.size)
+        ages = self.ends[:-1, None] + np.diff(self.ends)[:, None] * nodes
+        # Each cell's chance is exact, even where the density is singular.
+        masses = np.minimum(life.density(ages), 1e300) * weights + 1e-300
+        masses *= (_masses(life, self.ends) / masses.sum(axis=1))[:, None]
+        self.ages, self.masses = ages.ravel(), masses.ravel()
+        self.panel = np.repeat(self.panel_of(self.ends[:-1]), self.size)
+        self.firsts = np.searchsorted(self.panel, np.arange(edges.size - 1))
+        self.panel_masses = np.add.reduceat(self.masses, self.firsts)
+        self.shares = self.masses / self.panel_masses[self.panel]
+
+    def panel_of(self, ages: Floats) -> Ints:
+        return np.searchsorted(self.edges[1:-1], ages, side="right")
+
+    def gauss_nodes(self) -> tuple[Floats, Floats]:
+        """Each panel's nodes, and at each point the orthonormal polynomials that pick one node."""
+        low, width, panel = self.edges[:-1], np.diff(self.edges), self.panel
+        local = (self.ages - low[panel]) / width[panel]
+        jacobi = np.zeros((low.size, _NODES + 1, _NODES + 1))
+        values = np.zeros((_NODES + 1, local.size))
+        values[0], below = self.shares > 0, np.zeros(local.size)
+        for degree in range(_NODES):
+            raised = local * values[degree] - below
+            centre = np.add.reduceat(raised * values[degree] * self.shares, self.firsts)
+            raised -= centre[panel] * values[degree]
+            norm = np.sqrt(np.add.reduceat(raised * raised * self.shares, self.firsts)) + 1e-100
+            jacobi[:, degree, degree], jacobi[:, degree + 1, degree] = centre, norm
+            norms = norm[panel]
+            values[degree + 1], below = raised / norms, norms * values[degree]
+        nodes, vectors = np.linalg.eigh(jacobi[:, :-1, :-1])
+        pieces = zip(np.split(values[:-1].T, self.firsts[1:]), vectors, strict=True)
+        return low[:, None] + width[:, None] * nodes, np.vstack([each @ by for each, by in pieces])
+
+    def integrals(self, basis: Floats, ages: Floats) -> Floats:
+        """Of the basis against the distribution, from the start of each age's panel to the age."""
+        terms = (basis * self.masses[:, None]).reshape(-1, self.size, _NODES)
+        pieces = np.split(terms.sum(axis=1), self.firsts[1:] // self.size)
+        before = np.vstack([each.cumsum(axis=0) - each for each in pieces])
+        cell = np.searchsorted(self.ends[1:-1], ages, side="right")
+        local = np.maximum(ages - self.ends[cell], 0.0) / np.diff(self.ends)[cell]
+        nodes, weights = gauss_rule(self.size)
+        orders = np.arange(1, self.size + 1)
+        to_parts = np.linalg.inv(np.vander(nodes, increasing=True)) / orders[:, None] / weights
+        parts = np.vander(local, self.size + 1, increasing=True)[:, 1:] @ to_parts
+        return np.asarray(before[cell] + (parts[:, None] @ terms[cell])[:, 0])
+
+
+def _steps(
+    life: Life, factor: float, points: _Points, basis: Floats
+) -> list[tuple[int, int, Floats, int]]:
+    """For each panel: the range of panels to which a repair leads, and the matrix on their states.
+
+    Last comes the number of rounds that sum up the repairs that lead back into the panel itself.
+    """
+    repaired = factor * points.ages
+    target = np.minimum(points.panel_of(repaired), points.panel)
+    tested = basis * (points.shares / life.reliability(repaired))[:, None]
+    reading = np.hstack([np.ones((target.size, 1)), -points.integrals(basis, repaired)])
+    cuts = np.flatnonzero(np.diff(points.panel + target, prepend=-1, append=-1))
+    blocks = [tested[a:b].T @ reading[a:b] for a, b in pairwise(cuts.tolist())]
+    panels, targets = points.panel[cuts[:-1]], target[cuts[:-1]]
+    every = np.arange(points.firsts.size)
+    lows, highs = target[points.firsts], targets[np.searchsorted(panels, every, "right") - 1] + 1
+    steps = [np.zeros((_NODES, width, _NODES + 1)) for width in (highs - lows).tolist()]
+    for panel, place, block in zip(panels, targets - lows[panels], blocks, strict=True):
+        steps[panel][:, place] = block
+    rounds, looping = np.zeros_like(every), np.flatnonzero(highs > every)
+    power = within = np.reshape([steps[each][:, -1, 1:] for each in looping], (-1, _NODES, _NODES))
+    while (is_open := np.abs(power).max(axis=(1, 2)) > 1e-14).any() and rounds.max() < 60:
+        looping, within = looping[is_open], within[is_open]
+        rounds[looping] += 1
+        power = power[is_open] @ within
+    matrices = [step.reshape(_NODES, -1) for step in steps]
+    return list(zip(lows.tolist(), highs.tolist(), matrices, rounds.tolist(), strict=True))
