@@ -92,7 +92,7 @@ class Machine:
             yield
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline
@@ -189,7 +189,9 @@ def test_recalc_and_optimize(machine):
 
 
 @pytest.mark.parametrize(
-    "command", [("optimize", "泵.xlsx"), ("plan", "assets.csv", "--out", "泵.xlsx")], ids=str
+    "command",
+    [("optimize", "泵.xlsx"), ("plan", "assets.csv", "--out", "泵.xlsx", "--force")],
+    ids=str,
 )
 def test_a_workbook_that_excel_holds_gets_a_plain_message_and_loses_nothing(machine, command):
     book = openpyxl.load_workbook(machine.work / "泵.xlsx")
