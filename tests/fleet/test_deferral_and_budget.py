@@ -83,6 +83,12 @@ def test_a_worked_budget(money, avoided, replace):
     assert call("OPT_BUDGET", ASSETS, money, 180, "replace") == [[each] for each in replace]
 
 
+def test_choosing_a_part_that_is_best_run_to_failure_is_remarked_on():
+    assets = [*ASSETS[:2], ["weibull(0.5, 1000)", 1000, 5000, 1]]
+    assert "row 3 is best run to failure" in call("OPT_BUDGET", assets, 5000, 180, "reason")
+    assert "run to failure" not in call("OPT_BUDGET", ASSETS, 5000, 180, "reason")
+
+
 def test_quantities_count_and_the_column_lines_up_with_the_range():
     assets = [[*HEADER, "quantity"], [*ASSETS[1], 5], [None] * 5, [*ASSETS[2], None], [None] * 5]
     assert call("OPT_BUDGET", assets, 5600, 180, "replace") == [[3], [""], [1]]

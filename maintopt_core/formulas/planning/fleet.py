@@ -173,6 +173,13 @@ def opt_budget(
         reason = f"The budget covers all {replaced:,} of the parts that are worth replacing now."
     else:
         reason = f"The budget covers {replaced:,} of the {worthwhile:,} parts worth replacing now."
+    chosen = np.flatnonzero(best.counts).tolist()
+    unworn = np.isinf(_optima_of_rows(assets, chosen, lives, preventive, failure, "age"))
+    if unworn.any():
+        reason = (
+            f"{reason[:-1]}; but row {assets.places[chosen[unworn.argmax()]]} is best run to "
+            "failure, so leave out such rows unless they must be replaced anyway."
+        )
     if best.shortfall:
         reason = (
             f"{reason[:-1]}; the search reached its limit, and another choice may avoid up to "
