@@ -17,6 +17,10 @@ class HasModel:
     _model: Model
 
 
+class Days(float):
+    """A `timedelta`, as a number."""
+
+
 def is_many(given: object) -> bool:
     has_axes = getattr(given, "ndim", 1) != 0
     return has_axes and isinstance(given, Iterable) and not isinstance(given, str)
@@ -87,4 +91,4 @@ def _cell(given: Any) -> Any:
         given = _items(np.reshape(given, 1))[0]
     if type(given).__name__ in ("NAType", "NaTType"):
         return np.nan
-    return given / timedelta(days=1) if isinstance(given, timedelta) else given
+    return Days(given / timedelta(days=1)) if isinstance(given, timedelta) else given

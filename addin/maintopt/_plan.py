@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from maintopt._cells import cells_of, is_many, labelled_cells
+from maintopt._cells import Days, cells_of, is_many, labelled_cells
 from maintopt_core.cells.values import to_value
 from maintopt_core.formulas.planning import result
 from maintopt_core.formulas.planning.planning import plan_table
@@ -61,7 +61,14 @@ def plan(table: object, records: object = None, **options: object) -> Plan:
     """Plans a register, perhaps with lifetimes fitted to `records`, or a work-order log."""
     fitted_to = None if records is None else _sheet(records, "records")
     settings = to_value(labelled_cells(options))
-    return Plan(plan_table(_sheet(table, "table"), fitted_to, settings, date.today()))
+    made = plan_table(_sheet(table, "table"), fitted_to, settings, date.today())
+    for each in made.register.fields.values() if made.time_unit not in ("", "day") else ():
+        if any(isinstance(cell, Days) for cell in each.heading.column.cells):
+            raise InputError(
+                f"Column {each.heading.title} holds timedeltas, which count in days, but the plan "
+                "has another unit of time; give numbers in that unit."
+            )
+    return Plan(made)
 
 
 def _sheet(table: object, name: str) -> Sheet:

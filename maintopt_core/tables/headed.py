@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import combinations
 from typing import TypeVar
 
 from maintopt_core.cells.readers import Reader
 from maintopt_core.cells.values import Cell, CellError, Value, is_blank
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import name_key
+from maintopt_core.tables.units import split_header
 
 T = TypeVar("T")
 D = TypeVar("D")
@@ -71,6 +73,7 @@ def read_headed(
         raise InputError(f"{name} has no header; start the range at {wanted}.")
     (header_place, header), *body = rows[matches.index(max(matches)) :]
 
+    _check_units(name, [str(cell) for cell in header if _key(cell) in labels])
     columns: dict[str, list[Cell]] = {}
     for at, cell in enumerate(header):
         if isinstance(cell, CellError):
@@ -93,6 +96,19 @@ def read_headed(
     if not 1 <= len(body) <= most_rows:
         raise InputError(f"{name} must have 1 to {most_rows:,} rows under its header.")
     return HeadedTable(name, columns, others, [at for at, _ in body], header_place)
+
+
+def _check_units(name: str, headers: Sequence[str]) -> None:
+    units = {header: split_header(header)[1] for header in headers}
+    for (one, first), (other, second) in combinations(units.items(), 2):
+        are_costs = _key(one).endswith("cost") and _key(other).endswith("cost")
+        if first.contradicts(second) or (
+            are_costs and first and second and first.multiple != second.multiple
+        ):
+            raise InputError(
+                f"{name} has columns {quoted(one)} and {quoted(other)}; maintopt converts no "
+                "units, so give every time in one unit and every cost in one."
+            )
 
 
 def _key(cell: Cell) -> str:

@@ -81,6 +81,8 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
 
     best = max(map(merit, headers))
     rivals = [each for each in headers if merit(each) == best]
+    if best == _NONE and not valued:  # a list of names, in which no value marks the first record
+        return max(headers, key=lambda each: (len(top[each.row]) >= usual, bool(each.labels)))
     start = rivals[0].row if best != _NONE else -1
     end = next((at for at in valued if at > start), len(rows))
     above = [each for each in rivals if each.row < end]

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from maintopt_core.cells.labelled import Labelled
-from maintopt_core.numerics.arrays import Floats, Ints
+from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.planning.history import Events, Lives, Work, merge_orders, trend_score
 from maintopt_core.planning.meters import Meters
@@ -66,11 +66,15 @@ class Log:
         self._new_on = option_day(orders.options, "new_on", orders.date_orders)
         if self._new_on > self.as_of:
             raise InputError("new_on is after as_of; mend one of the two.")
-        self._keys = self._find_positions()
+        unlisted = {unit for unit, _ in self._known.new_on} - set(map(folded, orders.unit.names))
+        names = [*orders.unit.names, *sorted(unlisted)]
+        self._keys = self._find_positions(names)
         units, parts = np.divmod(self._keys, len(orders.part.names))
-        self.units = [orders.unit.names[at] for at in units.tolist()]
+        self.units = [names[at] for at in units.tolist()]
         self.parts = [orders.part.names[at] for at in parts.tolist()]
         self._rows, self._positions = self._place_rows()
+        self.has_rows = np.bincount(self._positions, minlength=len(self._keys)) > 0
+        """False for a position that only the register knows."""
         self.fate = orders.fate.copy()
         self.events = self._merge()
         self.meters = None if orders.meter is None else self._read_meters(orders.meter)
@@ -82,7 +86,8 @@ class Log:
             is_sound = ~self.meters.is_doubtful(*span) & ((lives.age > 0) | ~lives.failed)
         self.present = lives.take(lives.is_open)
         """The open life of each position."""
-        self.lives, self._unsound = lives.take(is_sound), int((~is_sound).sum())
+        self._unsound = int((~is_sound).sum())
+        self.lives = lives.take(is_sound & ~self._is_known_by_surviving(lives))
 
     @property
     def refusal(self) -> InputError | None:
@@ -244,7 +249,7 @@ class Log:
                 f"No age is known for {counted(idle, 'unit')} with only other work; the option "
                 "new_on gives the date when every part was new."
             )
-        if early := int((self.events.day < orders.day[self._rows].min() - 365).sum()):
+        if early := int((self.lives.start < self._first_day - 365).sum()):
             notes.append(
                 f"The first life of {counted(early, 'position')} began over a year before the log, "
                 "and is too long if the part was replaced in that time."
@@ -264,22 +269,37 @@ class Log:
                 )
         return notes + orders.notes
 
-    def _find_positions(self) -> Ints:
-        """Each as a number made of its unit and its part."""
+    def _is_known_by_surviving(self, lives: Lives) -> Flags:
+        """A register that dates each last replacement shows the start of a life from before the
+        log only if that life has not ended. To fit those alone would flatter the part."""
+        is_new = self.events.leader[lives.first_event] < 0
+        if not (self._known.new_on and is_new.any()):
+            return np.zeros(len(is_new), bool)
+        is_dated = np.array([place in self._known.new_on for place in self.places])
+        replaced = np.unique(lives.position[~is_new])
+        if (is_new & ~lives.is_open).sum() * 2 >= is_dated[replaced].sum():
+            return np.zeros(len(is_new), bool)
+        return np.asarray(is_new & lives.is_open & (lives.start < self._first_day))
+
+    @cached_property
+    def _first_day(self) -> float:
+        days = self.orders.day[self._rows]
+        return float(days[np.isfinite(days)].min(initial=self.as_of))
+
+    def _find_positions(self, units: Sequence[str]) -> Ints:
+        """Each as a number made of its unit and its part. One that was never replaced counts if
+        its start is known, as a fit to the others alone would be far too short."""
         orders, width = self.orders, len(self.orders.part.names)
         keys = orders.unit.number * width + orders.part.number
         found = np.unique(keys[orders.is_used])
-        if self._known.new_on or not math.isnan(self._new_on):
-            others = np.unique(keys[(orders.fate == Fate.OTHER_WORK) & (orders.unit.number > 0)])
-            if math.isnan(self._new_on):
-                names = (
-                    (orders.unit.names[key // width], orders.part.names[key % width])
-                    for key in others.tolist()
-                )
-                others = others[
-                    [(folded(unit), folded(part)) in self._known.new_on for unit, part in names]
-                ]
-            found = np.union1d(found, others)
+        if not math.isnan(self._new_on):
+            is_other = (orders.fate == Fate.OTHER_WORK) & (orders.unit.number > 0)
+            found = np.union1d(found, keys[is_other])
+        if self._known.new_on:
+            firsts = {folded(name): at * width for at, name in enumerate(units) if name}
+            parts = {folded(orders.part.names[at]): at for at in np.unique(found % width).tolist()}
+            dated = [firsts[u] + parts[p] for u, p in self._known.new_on if u and p in parts]
+            found = np.union1d(found, np.array(dated, int))
         has_parts = np.isin(found // width, (found // width)[found % width > 0])
         found = found[(found % width > 0) | ~has_parts]
         if not len(found):

@@ -30,7 +30,7 @@ from maintopt_core.tables.headers import unit_of
 from maintopt_core.tables.log_columns import LogColumns
 from maintopt_core.tables.numbers import DecimalMark, Numbers, read_numbers
 from maintopt_core.tables.table import Table
-from maintopt_core.tables.units import NO_UNIT, Unit, plain_unit, split_header, unit_in
+from maintopt_core.tables.units import METER_UNIT, NO_UNIT, Unit, plain_unit, split_header, unit_in
 from maintopt_core.tables.work import (
     BLANK,
     CANCELLED,
@@ -303,7 +303,7 @@ class Orders:
             "meter", self.is_used | (self.fate == Fate.OTHER_WORK), self.faults
         )
         unit = (unit_of(column.header) or "").removesuffix("s") or numbers.unit.time
-        return numbers.values, unit or ("hour" if "stunden" in column.header else "meter unit")
+        return numbers.values, unit or ("hour" if "stunden" in column.header else METER_UNIT)
 
     def _leave_out_duplicates(self) -> None:
         """An order that was exported twice must not double its event's cost."""

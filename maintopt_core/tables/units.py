@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from functools import lru_cache
 
 LONGEST_HEADER = 200
+METER_UNIT = "meter unit"  # of a meter whose header does not say what it counts
 
 
 def _spellings(**names: str) -> dict[str, str]:

@@ -44,3 +44,17 @@ def test_titles_empty_rows_units_and_own_columns_are_passed_over():
 def test_a_bad_table_is_refused_with_the_cause(rows, words):
     with pytest.raises(InputError, match=words):
         table(rows).read("failure_cost", read_positive)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["preventive_cost (k€)", "failure_cost (€)"],
+        ["preventive_cost (USD)", "failure_cost (EUR)"],
+        ["current_age (h)", "replace_age (days)"],
+    ],
+)
+def test_columns_in_different_units_are_refused(header):
+    labels = [each.split()[0] for each in header]
+    with pytest.raises(InputError, match="converts no units"):
+        read_headed([header, [1.0, 2.0]], "assets", labels, [], 3)

@@ -19,7 +19,7 @@ from maintopt_core.tables.columns import Column
 from maintopt_core.tables.entries import Uncomputed, entry_text, is_placeholder, why_unreadable
 from maintopt_core.tables.numbers import Numbers, read_numbers
 from maintopt_core.tables.table import Table
-from maintopt_core.tables.units import NO_UNIT, Unit
+from maintopt_core.tables.units import METER_UNIT, NO_UNIT, Unit
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,8 @@ def common_unit(fields: Mapping[Key, Field], records_time: str) -> Unit:
     stated = {f"column {each.heading.title}": each.unit for each in fields.values()}
     for text in sorted(set(named.texts) - {""}) if named else ():
         stated[f"time_unit {quoted(text)}"] = Unit(time=read_time_unit(text, "time_unit"))
-    stated["the records"] = Unit(time=records_time)
+    is_named = records_time == METER_UNIT and named and named.has_text.any()
+    stated["the records"] = Unit(time="" if is_named else records_time)
     for (one, first), (other, second) in combinations(stated.items(), 2):
         if first.contradicts(second):
             raise InputError(

@@ -46,8 +46,11 @@ def register_table(log: Log, part_costs: PartCosts) -> Table:
     if log.kinds != log.parts:
         cells["type"] = log.kinds
     cells["last_replaced"] = list(map(date_of, log.present.start.tolist()))
-    cells["time_unit"] = [str(Unit(time=log.time_unit))] * rows
-    if log.meters:
+    # An option must be left to fill these, so that it is either used or refused.
+    named = log.orders.options.names
+    if "time_unit" not in named:
+        cells["time_unit"] = [str(Unit(time=log.time_unit))] * rows
+    if log.meters and "use_per_day" not in named:
         cells["use_per_day"] = [rate or None for rate in log.meters.use_per_day.tolist()]
     numbers = np.asarray(source.row_numbers)[log.last_rows]
     columns = [
@@ -104,6 +107,7 @@ def known_from(register: Register, places: Sequence[Place], orders: Orders) -> K
         return {p: v for p, v in zip(places, values.tolist(), strict=False) if v >= 0}
 
     new_on = last_replaced(register, orders.options, orders.as_of)[0]
+    new_on[np.isnan(new_on)] = option_day(orders.options, "new_on", orders.date_orders)
     return Known(by_place(new_on), by_place(register.numbers("current_meter")))
 
 

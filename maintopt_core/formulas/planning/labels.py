@@ -19,7 +19,7 @@ from maintopt_core.formulas.redundancy.inputs import OPTIONS, read_unit_count
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.policies.registry import policies
-from maintopt_core.tables.units import AGE_UNITS, plain_unit
+from maintopt_core.tables.units import AGE_UNITS, METER_UNIT, plain_unit
 
 REDUNDANCY = "redundancy"
 DEFAULT_POLICY = "age"
@@ -39,7 +39,7 @@ def read_time_unit(value: Value, name: str) -> str:
     unit = plain_unit(text).time or (AGE_UNITS.get(text.lower()) or "").removesuffix("s")
     if not unit and text.lower() != "meter units":
         raise InputError(f"{name} cannot be {quoted(text)}; give a unit such as days, hours or km.")
-    return unit or "meter unit"
+    return unit or METER_UNIT
 
 
 _ASSET = (

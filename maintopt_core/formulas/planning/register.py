@@ -231,11 +231,14 @@ class Register:
         if silent and self.fits.time_unit and ("time_unit", None) not in self.fields:
             unit = Unit(time=self.fits.time_unit)
             notes.append(f"Like the records, {', '.join(silent)} is taken to be in {unit}.")
-        if self.fits.log and (absent := int((self.positions < 0).sum())):
+        log, at = self.fits.log, self.positions
+        if log and (absent := int(((at < 0) | ~log.has_rows[at]).sum())):
+            running = int(((at >= 0) & ~log.has_rows[at] & np.isin(at, log.lives.position)).sum())
             notes.append(
                 f"{self.fits.source} has no replacement for {counted(absent, 'row')} of the "
-                "register, "
-                "by the names of unit and part."
+                "register, by the names of unit and part."
+                + f" The fits count {running:,} of them as still running."
+                * bool(running)
             )
         if own := sum(self._has_own):
             notes.append(

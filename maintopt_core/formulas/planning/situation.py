@@ -43,6 +43,7 @@ class Situation:
         if log:
             at = register.positions
             is_logged = lacks & (at >= 0) & ~(since > log.present.start[at])
+            is_logged &= log.has_rows[at] | np.isnan(since)
             self.current_age[is_logged] = log.present.age[at[is_logged]]
             lacks &= ~is_logged
         self.current_age[lacks] = ((self.as_of - since) * self.use_per_day)[lacks]
@@ -57,6 +58,13 @@ class Situation:
         register, log = self.register, self.register.fits.log
         calendar = 1 / DAYS_IN.get(register.unit.time or "day", math.nan)
         use = self._numbers("use_per_day", math.ulp(0), calendar if calendar > 0 else math.inf)
+        records, is_fitted = register.fits.records, np.array(register.fit_keys) != ""
+        is_by_date = records and (not log.meters if log else records.is_dated)
+        if is_by_date and (np.abs(use / calendar - 1) > 1e-9)[is_fitted].any():
+            raise InputError(
+                "use_per_day is given, but the lives are counted by the calendar, as "
+                f"{register.fits.source} has no meter; leave use_per_day out."
+            )
         if log and log.meters:
             rates, at = log.meters.use_per_day, register.positions
             use = np.where(np.isnan(use), np.where(at >= 0, rates[at], rates.mean()), use)
