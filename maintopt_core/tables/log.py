@@ -360,6 +360,8 @@ class Log:
         meters = (
             Meters(position[kept], day[kept], reading[kept], len(self._keys)) if steps else None
         )
+        if meters is None and (unread := [at for at in self.faults if orders.is_used[at]]):
+            raise InputError(self.faults[min(unread)])
         if meters is None or meters.falls.sum() > max(2, steps / 4) or not meters.use_per_day.any():
             raise InputError(
                 f"data's {column.title} does not rise with the date, as a meter does; mend it, or "

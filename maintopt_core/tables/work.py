@@ -54,7 +54,12 @@ _RENEWS = _words(
     " renewed renewal"
 )
 _NEUTRAL = _RENEWS | _words("maintenance maint work order job of the part unit new initial first")
-_DENIALS = _words("no not non none never without false prevent avoid before possible suspected if")
+_CALLED_OFF = _words("cancelled canceled")
+_DENIALS = _CALLED_OFF | _words(
+    "no not non un none never without false prevent prevented prevention avoid avoided before"
+    " possible suspected if near imminent impending incipient potential predicted expected risk"
+    " finding"
+)
 _STATUSES = {
     CANCELLED: _words(
         "can canc cancel cancelled canceled cncl dlfl dlt deleted deletion rejected void voided"
@@ -123,7 +128,7 @@ def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
     said = {_QUALIFIERS[word] for word in words & _QUALIFIERS.keys()}
     rest = words - _QUALIFIERS.keys() - _NEUTRAL
     if words & _DENIALS:
-        return None
+        return Work.IGNORE if words <= _CALLED_OFF else None
     if words & _OTHER:
         renews = words & (_RENEWS | _FAILED | {"overhaul", "repair", "repaired"})
         return None if renews or Work.INSTALL in said else Work.IGNORE
@@ -131,7 +136,7 @@ def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
         return None if Work.PREVENTIVE in said else Work.FAILURE
     is_coded = any(not word.isalpha() for word in rest)  # the PM of "PM 01" means nothing
     if len(said) != 1 or is_coded or (rest and not words & _RENEWS):
-        return Work.IGNORE if words and words <= {"cancelled", "canceled"} else None
+        return None
     return said.pop()
 
 

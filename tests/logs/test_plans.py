@@ -171,7 +171,8 @@ def test_a_register_takes_lifetimes_and_ages_from_a_log(tmp_path, clean):
     rows[1]["installed"] = END - timedelta(40)
     result = plan(tmp_path, as_csv(*rows), "--options", AS_OF, records=as_text(LOG))
     assert result.numbers("current_age") == [clean.numbers("current_age")[7], 40]
-    assert result.texts("age") == [clean.texts("age")[1], clean.texts("age")[0]]
+    with_new = planned(tmp_path, [*LOG, ["new", "Belt", END - timedelta(40), "installed", 0]])
+    assert result.texts("age") == [clean.texts("age")[1], with_new.texts("age")[0]]
 
 
 def test_a_register_gives_the_first_life_and_the_meter_today(tmp_path):
