@@ -249,3 +249,9 @@ def test_whole_costs_with_thousands_marks_and_a_stray_full_stop_give_the_same_pl
     assert f"1{mark}234 is read as 1234" in saved_so.errors
     always = [[*row[:4], f"8{mark}000"] for row in rows]
     assert "--decimal" in plan(tmp_path, as_text([HEADER, *always], separator)).errors
+
+
+def test_a_fit_to_one_part_is_not_said_to_pool_several(tmp_path):
+    log = str(saved(tmp_path / "log.csv", as_text(LOG)))
+    assert "pools 2 types" in run("fit", log).stderr
+    assert "pools" not in run("fit", log, "--options", "part=Seal").stderr

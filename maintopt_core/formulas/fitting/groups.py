@@ -131,7 +131,8 @@ def fit_table(table: Table, family: str, options: Labelled, by: Sequence[str] = 
     fits = fit_groups(read_groups(table, options, by), table, family)
     types = fits.log and (fits.log.orders.column("part") or fits.log.orders.column("type"))
     types = types if fits.log else type_column(table)
-    if types and not by and (count := len(set(map(folded, types.distinct)) - {""})) > 1:
+    names = fits.log.kinds if fits.log else types.distinct if types else []
+    if types and not by and (count := len(set(map(folded, names)) - {""})) > 1:
         note = f"This fit pools {count:,} types; fit each {quoted(types.header)} on its own."
         return replace(fits, notes=[*fits.notes, note])
     return fits
