@@ -1,6 +1,7 @@
 """What is known of each unit's life, in a form that does not depend on the order of rows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ class Tally(NamedTuple):
         else:
             order = np.argsort(ages)
             ages, counts = ages[order], counts[order]
-        starts = np.flatnonzero(np.append(True, ages[1:] != ages[:-1]))
+        starts = np.concatenate([[True], ages[1:] != ages[:-1]]).nonzero()[0]
         if len(starts) == len(ages):
             return cls(ages, counts)
         return cls(ages[starts], np.add.reduceat(counts, starts))
@@ -36,8 +37,8 @@ class Tally(NamedTuple):
 
     def count_from(self, ages: Floats) -> Floats:
         """The units at or beyond each age."""
-        remaining = np.append(np.cumsum(self.counts[::-1])[::-1], 0.0)
-        return remaining[np.searchsorted(self.ages, ages)]
+        remaining = np.concatenate([self.counts[::-1].cumsum()[::-1], [0.0]])
+        return remaining[self.ages.searchsorted(ages)]
 
 
 class Spans(NamedTuple):
@@ -77,12 +78,11 @@ class Observations:
         Equal ends are an exact failure, and an infinite `upper` is a unit still running.
         The caller has checked that 0 <= entry <= lower <= upper, and that `upper` is above 0.
         """
-        low, high, start, units = np.broadcast_arrays(
-            *(np.asarray(each, dtype=float) for each in (lower, upper, entry, count))
-        )
+        zeros = np.zeros(np.broadcast(lower, upper, entry, count).shape)
+        low, high, start, units = (zeros + np.asarray(x) for x in (lower, upper, entry, count))
         is_exact, is_running, counted = low == high, high == np.inf, units > 0
         exact, running, spans, late = (
-            np.flatnonzero(rows & counted)
+            (rows & counted).ravel().nonzero()[0]
             for rows in (is_exact, is_running, ~(is_exact | is_running), start > 0)
         )
         # A unit that failed at its entry age was at risk of that failure.
@@ -94,20 +94,20 @@ class Observations:
             Tally.of(entries, units[late]),
         )
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return round(float(self.exact.counts.sum() + self.spans.counts.sum()))
 
-    @property
+    @cached_property
     def suspensions(self) -> int:
         return round(float(self.running.counts.sum()))
 
-    @property
+    @cached_property
     def first_failure(self) -> float:
         """The earliest age by which some unit is known to have failed."""
-        return float(np.append(self.exact.ages[:1], self.spans.upper).min(initial=np.inf))
+        return float(np.concatenate([self.exact.ages[:1], self.spans.upper]).min(initial=np.inf))
 
-    @property
+    @cached_property
     def last_survival(self) -> float:
         """The latest age that some unit is known to have reached."""
         lasts = (self.exact.ages[-1:], self.running.ages[-1:], self.spans.lower[-1:])

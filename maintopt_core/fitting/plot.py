@@ -30,7 +30,7 @@ MAX_POINTS, LINE_POINTS = 100, 41
 TOO_FEW_TO_JUDGE = 8
 
 _OVERHANG = 0.4  # of the line beyond the points, in log hazard
-_BOUNDED_AGES = 7
+_BOUNDED_AGES = 11
 # The lead in AICc that shows a bend. A mixture needs more, as it can pick its own cluster.
 _CLEAR_LEAD, _MIXTURE_HANDICAP = 5.0, 3.0
 _REJECTED = 6.0  # a deviance that puts a line outside the joint 95% region of two parameters
@@ -90,12 +90,15 @@ class Plot:
         if fit.failures < TOO_FEW_TO_JUDGE:
             return f"With under {TOO_FEW_TO_JUDGE} failures, chance alone can bend the points."
         likeliest = fit.likeliest
-        leads = {rival.family: likeliest.aicc - rival.aicc for rival in self._rivals()}
+        rivals = {rival.family: rival for rival in self._rivals()}
+        leads = {name: likeliest.aicc - rival.aicc for name, rival in rivals.items()}
+        if self.recipe.held and leads[fit.family] > _CLEAR_LEAD:
+            known = min(self.recipe.held)
+            return f"The points leave the line: they reject the known {known}. Try without it."
         best = max(leads, key=lambda name: leads[name] - _MIXTURE_HANDICAP * (name == MIXTURE))
         if leads[best] - _MIXTURE_HANDICAP * (best == MIXTURE) > _CLEAR_LEAD:
-            if best == fit.family:
-                known = min(self.recipe.held)
-                return f"The points leave the line: they reject the known {known}. Try without it."
+            if len(rivals[best].free) < len(fit.free):
+                return f"The points do not need so many parameters. Try the simpler family {best}."
             shape, cause = self._bend(best)
             split = "fitting each mode (modes=TRUE), or " * (has_modes and best != WEIBULL3)
             return (

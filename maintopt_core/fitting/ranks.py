@@ -21,7 +21,7 @@ def median_ranks(data: Observations, most: int) -> tuple[Floats, Floats]:
     ages, counts = data.exact
     slots = data.failures + data.suspensions + 1.0
     at_risk = data.exact.count_from(ages) + data.running.count_from(ages)
-    logs_left = np.append(0.0, np.cumsum(np.log1p(-counts / (at_risk + 1)))[:-1])
+    logs_left = np.concatenate([[0.0], np.log1p(-counts / (at_risk + 1)).cumsum()[:-1]])
     # Units that fail at one age share a step from rank to rank.
     before, step = -slots * np.expm1(logs_left), slots * np.exp(logs_left) / (at_risk + 1)
     if data.failures == len(ages) <= most:
@@ -35,6 +35,8 @@ def median_ranks(data: Observations, most: int) -> tuple[Floats, Floats]:
 def beta_median(a: Floats, total: float) -> Floats:
     """Of Beta(a, total - a). SciPy's iteration would take most of a large fit's time."""
     b = total - a
+    if total < 2 * _SERIES_FROM:
+        return np.asarray(special.betaincinv(a, b, 0.5))
     p = (a - 1 / 3) / (total - 2 / 3)
     q = 1 - p
     first = 8 / 405 * (q / a - p / b + (q - p) / (2 * total))

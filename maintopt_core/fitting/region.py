@@ -17,7 +17,8 @@ from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
 
 _DIRECTIONS, _BORDER = 8, 72
-_ANGLE_TOLERANCE, _REFINEMENTS = 0.01, 4
+_TOLERANCE, _MAX_REFINEMENTS = 0.025, 10
+_RIVAL = 0.1  # a second hump of ages this close to the first may prove the higher
 
 AgeAt = Callable[[float, float], float]
 
@@ -99,29 +100,28 @@ class Region:
 
 
 def _ages_round(age_at: Callable[[float], float], side: int) -> list[float]:
-    """The ages all round the circle, and at the tops of parabolas near their extreme."""
-    step = 2 * math.pi / _DIRECTIONS
-    ages = {}
-    for index in range(_DIRECTIONS):
-        ages[math.pi + index * step] = age = age_at(math.pi + index * step)
-        if side * age == math.inf:
-            return [age]
-    if not 0 < min(ages.values()) < math.inf:
-        return list(ages.values())
-    nearest = max(ages, key=lambda angle: side * ages[angle])
-    ring = list(ages.values())
-    at = list(ages).index(nearest)
-    ages = {nearest + turn * step: ring[(at + turn) % _DIRECTIONS] for turn in (-1, 0, 1)}
-    for _ in range(_REFINEMENTS):
-        angles = sorted(ages)
-        at = max(range(1, len(angles) - 1), key=lambda index: side * ages[angles[index]])
-        before, angle, after = angles[at - 1 : at + 2]
-        # Reciprocals, so that never is a number too.
-        left, right = (abs(ages[angle] / ages[each] - 1) for each in (before, after))
-        spans = angle - before, after - angle
-        weight = left * spans[1] + right * spans[0]
-        shift = (left * spans[1] ** 2 - right * spans[0] ** 2) / (2 * weight) if weight else 0.0
-        if abs(shift) < _ANGLE_TOLERANCE:
-            break
-        ages[angle + shift] = age_at(angle + shift)
-    return list(ages.values())
+    """The ages all round the circle, and more closely near their extreme."""
+    from scipy.optimize import minimize_scalar
+
+    step, ages = 2 * math.pi / _DIRECTIONS, []
+
+    def towards(steps: float) -> float:
+        ages.append(age_at(math.pi + steps * step))  # from the widest scatter, where never is
+        return ages[-1]
+
+    if any(side * towards(index) == math.inf for index in range(_DIRECTIONS)):
+        return ages
+
+    def refine(index: int, extreme: float) -> None:
+        minimize_scalar(
+            lambda turn: side * extreme / towards(index + float(turn)),
+            bounds=(-1, 1),
+            method="bounded",
+            options={"xatol": _TOLERANCE, "maxiter": _MAX_REFINEMENTS},
+        )
+
+    ring = side * np.array(ages)
+    is_hump = (ring > np.roll(ring, 1)) & (ring >= np.roll(ring, -1))
+    for index in np.flatnonzero(is_hump & (ring > ring.max() - _RIVAL * abs(ring.max()))).tolist():
+        refine(index, ages[index])
+    return ages

@@ -44,7 +44,7 @@ class RankFit(Estimate):
     r_squared: float
     """NaN if the failures fall at one age."""
     by_likelihood: Callable[[], Estimate]
-    log_likelihood: float
+    height: Callable[[], float]
     failures: int
     suspensions: int
 
@@ -55,6 +55,10 @@ class RankFit(Estimate):
     @cached_property
     def lifetime(self) -> Lifetime:
         return delayed(self.line, self.location)
+
+    @cached_property
+    def log_likelihood(self) -> float:  # type: ignore[override]
+        return height if (height := self.height()) > WORST else -math.inf
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -109,7 +113,6 @@ def regress(
             f"failures; check any held parameter, or {_USE_MLE}."
         )
     form, size = form or found[0], size or found[1]
-    log_likelihood = Likelihood(model, data.past(shift, 1.0))(math.log(form), math.log(size))
     return RankFit(
         WEIBULL3 if location is None else family.name,
         model.lifetime(form, size),
@@ -119,7 +122,7 @@ def regress(
         lambda: (
             fit_location(data, held) if location is None else fit_family(data, family, held, shift)
         ),
-        log_likelihood if log_likelihood > WORST else -math.inf,
+        lambda: Likelihood(model, data.past(shift, 1.0))(math.log(form), math.log(size)),
         data.failures,
         data.suspensions,
     )
@@ -149,15 +152,19 @@ def _line(
     """The middle and the spread, of which either may be given."""
     if middle is not None and spread is not None:
         return middle, spread
-    pivot = (across.mean(), heights.mean()) if middle is None else (middle, 0.0)
+    pivot = (_mean(across), _mean(heights)) if middle is None else (middle, 0.0)
     if spread is None:
         x, y = across - pivot[0], heights - pivot[1]
         spread = float(x @ y / (y @ y) if method is Method.RRX else x @ x / (x @ y))
     return float(pivot[0] - spread * pivot[1]), spread
 
 
+def _mean(values: Floats) -> float:
+    return float(values.sum()) / len(values)  # a third of the time of NumPy's own
+
+
 def _correlation(across: Floats, heights: Floats) -> float:
-    x, y = across - across.mean(), heights - heights.mean()
+    x, y = across - _mean(across), heights - _mean(heights)
     return min(float(x @ y / np.sqrt((x @ x) * (y @ y))), 1.0)
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from enum import StrEnum
 from functools import lru_cache
 
+from maintopt_core.tables.languages import foreign_unit, in_english
 from maintopt_core.tables.units import AGE_UNITS, LONGEST_HEADER
 
 
@@ -111,6 +112,28 @@ _WITH_UNIT = frozenset(
 )
 _CALENDAR_FIELDS = frozenset({"year", "month", "week", "day", "y", "d", "min", "mo", "yr"})
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
+_LEGEND_STARTS = re.compile(r"\w+\s*=|\b(?:y|yes|1)\s*/\s*(?:n|no|0)\b", re.IGNORECASE)
+_ASKING = frozenset(
+    [
+        "did",
+        "does",
+        "it",
+        "unit",
+        "part",
+        "item",
+        "component",
+        "occurred",
+        "occured",
+        "occur",
+        "occurrence",
+        "happened",
+        "observed",
+        "confirmed",
+        "flag",
+        "indicator",
+        "code",
+    ]
+)
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
@@ -131,7 +154,20 @@ def role_of(header: str) -> tuple[Role, bool] | None:
     """The role that a header names, and whether it is sure rather than only likely."""
     plain = _BRACKETED.sub(" ", header[:LONGEST_HEADER])
     # Odd capitals, as in "aGe", must not be taken for the joints of "AgeUpper".
-    return _role_of(words_of(plain), header) or _role_of(words_of(plain.lower()), header)
+    words = words_of(plain)
+    found = _role_of(words, header) or _role_of(words_of(plain.lower()), header)
+    if not found and (english := in_english(words)):
+        return _role_of(english, " ".join(english))
+    return found or _role_of_flag(header)
+
+
+def _role_of_flag(header: str) -> tuple[Role, bool] | None:
+    """A question, or a header that goes on to explain its codes: `Did it fail? 1=yes, 0=no`."""
+    legend = _LEGEND_STARTS.search(header[:LONGEST_HEADER])
+    words = plain_words(header[: legend.start()] if legend else header)
+    rest = tuple(word for word in words if word not in _ASKING)
+    found = _role_of(in_english(rest) or rest, "")
+    return found if found and found[0] in STATUS_ROLES else None
 
 
 def _role_of(words: tuple[str, ...], header: str) -> tuple[Role, bool] | None:
@@ -153,7 +189,7 @@ def unit_of(header: str) -> str | None:
     """The unit of age that a header states."""
     words = words_of(header)
     units = [AGE_UNITS[word] for word in words if word in AGE_UNITS]
-    return units[-1] if units and not {"y", "n"} <= set(words) else None
+    return units[-1] if units and not {"y", "n"} <= set(words) else foreign_unit(words)
 
 
 _HINTS = {

@@ -1,6 +1,7 @@
 """Turns the text in a table of records into numbers, before any column is given its role."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -16,12 +17,14 @@ from maintopt_core.tables.units import HOURS, NO_UNIT, unit_in
 
 _MEASURES = (Role.AGE, Role.AGE_UPPER, Role.ENTRY_AGE, Role.COUNT, Role.INSPECTED)
 _MARKED = {0: "", 1: "{}+", -1: "<{}"}
+_HOURS_AND_MINUTES = re.compile(r"([0-9]+)(?::| ?h ?)([0-5][0-9])(?::([0-5][0-9])| ?m| ?min)?")
 _NO_NUMBERS = Numbers(np.empty(0), {}, {}, NO_UNIT)
 
 
 def with_numbers(table: Table, naming: Collection[Column]) -> dict[Column, str]:
     """Each column, with why it cannot be read if so. Those in `naming` hold names, not numbers."""
-    roles = {each: (role_of(each.header) or (None,))[0] for each in table.columns}
+    columns = [each if each in naming else _with_durations(each) for each in table.columns]
+    roles = {each: (role_of(each.header) or (None,))[0] for each in columns}
     free = [
         each
         for each, role in roles.items()
@@ -39,7 +42,28 @@ def with_numbers(table: Table, naming: Collection[Column]) -> dict[Column, str]:
             ]
             read = zip(sharing, read_numbers(texts, table.separator, table.decimal), strict=True)
             numbers |= {each: found for each, found in read if each in kept}
-    return dict(_typed(each, numbers.get(each, _NO_NUMBERS)) for each in table.columns)
+    return dict(_typed(each, numbers.get(each, _NO_NUMBERS)) for each in columns)
+
+
+def _with_durations(column: Column) -> Column:
+    """Text like 1250:30 is hours and minutes, unless the column may hold times of day."""
+    if not any(isinstance(cell, str) and _hours_in(cell) is not None for cell in column.sample):
+        return column
+    found = {at: _hours_in(column.cells[at]) for at in column.places_of(str)}
+    hours = {at: value for at, value in found.items() if value is not None}
+    is_age = unit_of(column.header) or role_of(column.header) == (Role.AGE, True)
+    if not is_age and max(hours.values()) < 24:
+        return column
+    cells = column.cells.copy()
+    for at, value in hours.items():
+        marked = _MARKED[int(mark_of(cells[at]))]
+        cells[at] = marked.format(f"{exact_text(value)} h") if marked else Duration(value)
+    return replace(column, cells=cells)
+
+
+def _hours_in(text: str) -> float | None:
+    parts = _HOURS_AND_MINUTES.fullmatch(unmarked(text[:40]).strip())
+    return int(parts[1]) + int(parts[2]) / 60 + int(parts[3] or 0) / 3600 if parts else None
 
 
 def _may_hold_numbers(column: Column) -> bool:
@@ -60,7 +84,7 @@ def _typed(column: Column, numbers: Numbers) -> tuple[Column, str]:
     faults = {at: why_unreadable(cells[at]) for at in column.places_of(Uncomputed)}
     faults |= {places[at]: why for at, why in numbers.faults.items()}
     header, unit = name_in(column.header), unit_in(column.unit).time or numbers.unit.time
-    if durations and (unit := unit_of(header) or unit or HOURS.time) != HOURS.time:
+    if durations and (unit := unit_of(header) or unit or "hours") not in ("hours", HOURS.time):
         faults[durations[0]] = f"is in hours, but its column is in {unit}; use one unit."
     if unit and header and not unit_of(header):
         header = f"{header} ({unit})"

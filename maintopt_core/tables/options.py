@@ -94,6 +94,8 @@ _LIFE_LABELS = (
         Label(f"{role}_column", f"The header or number of the column with {holds}.", read_name)
         for role, holds in _HOLDS.items()
     ),
+    Label("meter_start_column", "The column with a meter's reading at installation.", read_name),
+    Label("meter_end_column", "The column with its reading at removal, or now.", read_name),
     Label("ignore_columns", "Headers or numbers of columns to leave out.", _read_names),
     Label("failed_value", "The status values that mean failure; others do not.", _read_statuses),
     Label("suspended_value", "The status values that mean a suspension.", _read_statuses),

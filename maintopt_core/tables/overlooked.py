@@ -40,6 +40,12 @@ def refuse_if_overlooked(column: Column, roles: Mapping[Role, Column], options: 
             f"data's {column.title} may hold the ages of other units; put all ages in one column "
             f"with a status beside it, or add the option ignore_columns={name}."
         )
+    if role is Role.ENTRY_AGE:
+        raise InputError(
+            f"data's {column.title} may hold each row's entry_age, or a meter reading; add the "
+            f"option entry_age_column={name}, or meter_start_column and meter_end_column, or "
+            f"ignore_columns={name}."
+        )
     if role:
         raise InputError(
             f"data's {column.title} may hold each row's {role}; add the option "

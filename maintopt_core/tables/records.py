@@ -1,6 +1,5 @@
 """A table of failure records: its layout is settled once, and any of its rows can then be read."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,9 +12,9 @@ from maintopt_core.fitting.observations import Observations
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import label_key
+from maintopt_core.tables.arrangements import arrange, with_open_ends, without_summaries
 from maintopt_core.tables.columns import Column, mark_of
 from maintopt_core.tables.dates import DateOrder
-from maintopt_core.tables.entries import is_empty
 from maintopt_core.tables.headers import STATUS_ROLES, Role, role_of, unit_of, words_of
 from maintopt_core.tables.layout import Sheet, Wanted, is_numeral
 from maintopt_core.tables.log import Log, read_orders
@@ -31,7 +30,6 @@ from maintopt_core.tables.table import Table, cut_table
 MAX_COUNT = 1e12
 AGE_LIMITS = (1e-60, 1e60)
 _NO_RECORDS = "data has no records under its header; add a row for each unit."
-_SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|average|mean)\s*:?", re.IGNORECASE)
 
 
 def wanted_records(options: Labelled, groups: Collection[str] = ()) -> Wanted:
@@ -45,7 +43,8 @@ def wanted_records(options: Labelled, groups: Collection[str] = ()) -> Wanted:
         return named.get(label_key(header)) or (str(found[0]) if found else None)
 
     def suffices(labels: Collection[str]) -> bool:
-        return Role.AGE in labels or {Role.INSTALLED, Role.REMOVED} <= set(labels)
+        pairs = ({Role.INSTALLED, Role.REMOVED}, {Role.FAILED, Role.CENSORED})
+        return Role.AGE in labels or any(pair <= set(labels) for pair in pairs)
 
     return or_a_log(Wanted("failure records", meaning, suffices), options)
 
@@ -67,6 +66,8 @@ class RecordTable:
     mode: Column | None = None
     """Where the options ask for a fit by modes."""
     has_modes: bool = False
+    remarks: Sequence[str] = ()
+    """Phrases on how the table was read."""
 
     @classmethod
     def read(cls, data: Value, options: Labelled) -> "RecordTable":
@@ -98,20 +99,25 @@ class RecordTable:
             raise InputError(f"row {table.row_numbers[at]}: {fault}")
         if not table:
             raise InputError(_NO_RECORDS)
-        _refuse_summary(table.columns)
         machine = options.get("unit_column")
         machines = find_column(table.columns, machine, "unit_column") if machine else None
         mode = wanted_modes(table.columns, options)
+        places = [table.columns.index(each) if each else None for each in (group, mode)]
         faults = with_numbers(table, [each for each in (group, machines, mode) if each])
-        grouping = list(faults)[table.columns.index(group)] if group else None
-        mode = list(faults)[table.columns.index(mode)] if mode else None
-        roles = assign_roles([each for each in faults if each not in (grouping, mode)], options)
-        for column, fault in faults.items():
-            if fault and (column is grouping or column in roles.values()):
+        typed, summaries = without_summaries(list(faults))
+        naming = [typed[at] for at in places if at is not None]
+        columns, settled, spent, remark = arrange(typed, naming, options)
+        group, mode = (None if at is None else columns[at] for at in places)
+        spare = [each for each in columns if each not in (group, mode, *spent)]
+        roles = assign_roles(spare, options, settled)
+        for column, fault in zip(columns, faults.values(), strict=True):
+            if fault and column in (group, *roles.values(), *spent):
                 raise InputError(fault)
         dated = Role.AGE not in roles
         orders = settle_orders(roles[Role.INSTALLED], roles[Role.REMOVED], options) if dated else []
-        return cls(roles, options, orders, grouping, None, mode, bool(mode_column(table.columns)))
+        remarks = [*filter(None, [remark]), *(f"less the summary in row {at}" for at in summaries)]
+        has_modes = bool(mode_column(table.columns))
+        return cls(with_open_ends(roles), options, orders, group, None, mode, has_modes, remarks)
 
     @property
     def time_unit(self) -> str:
@@ -161,7 +167,10 @@ class RecordTable:
             failed = self._failed(where, marks)
             failed, upper = self._upper_ages(ages, marks, failed)
             failing, running = count * failed, count * ~failed
-        lower = np.where(self._is_found(marks, upper == ages), entry, ages)
+        is_found = self._is_found(marks, upper == ages)
+        # A unit under observation was sound when it entered, whenever its interval opens.
+        ages = np.where((failing > 0) & (ages < entry) & (entry < upper), entry, ages)
+        lower = np.where(is_found, entry, ages)
         where.refuse(
             ages < entry, "is {}, which is below that row's entry age; count both from new."
         )
@@ -312,16 +321,3 @@ def _check_size(column: Column, ages: Floats) -> None:
         (ages > AGE_LIMITS[1]) | ((ages > 0) & (ages < AGE_LIMITS[0])),
         "is {}, which is too extreme for an age; mend it, or use another unit.",
     )
-
-
-def _refuse_summary(columns: Sequence[Column]) -> None:
-    """A closing row of totals would pass for one more, very old, unit."""
-    for place, column in enumerate(columns):
-        last = next((at for at in range(len(column.rows))[::-1] if column.cells[at]), 0)
-        cell = column.cells[last]
-        leads = all(is_empty(each.cells[last]) for each in columns[:place])
-        if leads and isinstance(cell, str) and _SUMMARY.fullmatch(cell.strip()):
-            raise InputError(
-                f'{column.place(last)} is "{cell.strip()[:20]}", so that row is a summary and '
-                "not a record; leave it out."
-            )

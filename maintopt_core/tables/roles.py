@@ -21,6 +21,7 @@ from maintopt_core.tables.service import holds_dates, unit_of_dates
 from maintopt_core.tables.statuses import (
     MOST_STATUSES,
     are_statuses,
+    explains_codes,
     says_failed,
     status_key,
 )
@@ -30,9 +31,9 @@ _DATE_ROLES = (Role.INSTALLED, Role.REMOVED)
 _DATE_OPTIONS = ("as_of", "observed_from", "date_order")
 
 
-def assign_roles(columns: list[Column], options: Labelled) -> Roles:
+def assign_roles(columns: list[Column], options: Labelled, settled: Roles) -> Roles:
     ignored = [find_column(columns, n, "ignore_columns") for n in options.get("ignore_columns", ())]
-    roles: Roles = {}
+    roles = dict(settled)
     for role in Role:
         if name := options.get(f"{role}_column"):
             column = find_column(columns, name, f"{role}_column")
@@ -101,7 +102,7 @@ def _claim(column: Column, options: Labelled, has_installed: bool) -> tuple[Role
     """The header's role, corrected by what stands under it."""
     claim = role_of(column.header)
     if claim is None:
-        return None
+        return (Role.STATUS, False) if explains_codes(column) else None
     role, sure = claim
     sample = column.sample
     if role is Role.UNIT:
@@ -151,9 +152,10 @@ def _check_complete(roles: Roles, options: Labelled) -> None:
     if Role.AGE not in roles and len(dated) < 2:
         if not dated:
             raise InputError(
-                'data has no column of ages that we recognise; head it "age", or give its header '
-                "or number in the option age_column (for dates, installed_column and "
-                "removed_column)."
+                'data has no column of ages that we recognise; head it "age", or name it in the '
+                "option age_column (for intervals also age_upper_column; for dates, "
+                "installed_column and removed_column; for readings, meter_start_column and "
+                "meter_end_column)."
             )
         missing = next(role for role in _DATE_ROLES if role not in dated)
         raise InputError(

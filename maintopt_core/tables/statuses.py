@@ -11,6 +11,7 @@ from maintopt_core.cells.values import Cell, CellError, is_blank
 from maintopt_core.numerics.arrays import Flags
 from maintopt_core.outcomes import InputError
 from maintopt_core.spelling import exact_text, label_key
+from maintopt_core.tables import languages
 from maintopt_core.tables.columns import Column
 from maintopt_core.tables.headers import Role, words_of
 
@@ -26,10 +27,12 @@ _SUSPENDED = (
     "nofailure,preventive,preventative,pm,planned,scheduled,preventivereplacement,"
     "plannedreplacement,end,endofobservation,pass,passed,serviceable,functioning,stilloperating"
 )
-WORDS = dict.fromkeys(_FAILED.split(","), True) | dict.fromkeys(_SUSPENDED.split(","), False)
-FLAGS = dict.fromkeys(("1", "yes", "y", "true", "t", "x", "✓"), True) | dict.fromkeys(
-    ("0", "no", "n", "false"), False
+WORDS = dict.fromkeys(f"{_FAILED},{languages.FAILED}".split(","), True) | dict.fromkeys(
+    f"{_SUSPENDED},{languages.SUSPENDED}".split(","), False
 )
+FLAGS = dict.fromkeys(
+    ("1", "yes", "y", "true", "t", "x", "✓", *languages.YES), True
+) | dict.fromkeys(("0", "no", "n", "false", *languages.NO), False)
 MOST_STATUSES = 50
 _PLAINLY_FAILED = frozenset({"f", "fail", "failed", "failure", "leftcensored", "intervalcensored"})
 _ANSWERS = {"yes": True, "y": True, "no": False, "n": False}
@@ -39,14 +42,16 @@ _DOUBTS = re.compile(
     r"\b(?:no[nt]?|none|never|n|false|0|un\w+|suspect\w*|possib\w+|maybe|left|interval|before)\b"
 )
 _WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:[.,]0*)?")
-_LEGEND = re.compile(r"(\w+)\s*(?:=|:|if\b|for\b)\s*([a-z][a-z -]*)")
+_LEGEND = re.compile(
+    r"(\w+)\s*(?:=|:(?!\s*\w+\s*=)|if\b|for\b|-\s)\s*((?:(?!\s\w+\s*=)[a-z -])+|[0-9]+)"
+)
 
 
 def status_key(cell: Cell) -> str:
     """A status with its spelling set aside."""
     if isinstance(cell, bool | float):
         return exact_text(cell)
-    key = "" if cell is None else label_key(str(cell)).replace("−", "-")
+    key = "" if cell is None else label_key(languages.unaccented(str(cell))).replace("−", "-")
     if number := _WHOLE_NUMBER.fullmatch(key):
         return number[1]
     key = key.replace("-", "").rstrip(".!,;:")
@@ -112,14 +117,31 @@ def read_failed(column: Column, role: Role, options: Labelled) -> Flags:
     return np.asarray(read == 1)
 
 
+def explains_codes(column: Column) -> bool:
+    return any(word in WORDS and len(word) > 1 for _, word in _legend(column.header))
+
+
+def _legend(header: str) -> list[tuple[str, str]]:
+    """Each code with its word, whichever comes first."""
+    pairs = _LEGEND.findall(languages.unaccented(header[:200]).lower())
+    keys = ((status_key(one), status_key(other)) for one, other in pairs)
+    return [(b, a) if b.isdigit() or len(b) == 1 < len(a) else (a, b) for a, b in keys]
+
+
 def _flag_meanings(column: Column, role: Role, keys: set[str]) -> dict[str, bool]:
     yes_is_failure = {Role.FAILED: True, Role.CENSORED: False}.get(role)
     legend = {}
-    for code, word in _LEGEND.findall(column.header[:200].lower()):
-        if (meaning := WORDS.get(status_key(word))) is not None:
+    asked = yes_is_failure
+    for code, word in _legend(column.header):
+        meaning = WORDS.get(word)
+        if meaning is None and asked is not None and word in FLAGS:
+            meaning = FLAGS[word] == asked  # "1=yes" answers the header's question
+        if meaning is not None:
             legend[code] = meaning
             if code in FLAGS:
                 yes_is_failure = meaning == FLAGS[code]
+    if asked is not None and "n" in keys and len(others := keys - {"n", ""}) == 1:
+        legend = dict.fromkeys(others & {"s", "j", "o"}, asked) | legend  # sí, ja, oui
     if yes_is_failure is None:
         if words_of(column.header) == ("status",) and not (FLAGS.keys() - _ANSWERS) & keys:
             return _ANSWERS | legend

@@ -68,6 +68,18 @@ def test_the_corrected_scores_give_the_exact_interval_of_a_normal_sd(size):
         assert reached == pytest.approx(min(exact, 50), rel=1e-7)
 
 
+@pytest.mark.parametrize("ages", [[1258, 1257, 684], [297, 378, 1276]])
+def test_the_search_finds_a_lowest_age_that_lies_close_to_never(ages):
+    region = Region(fit_family(Observations.of(ages, ages), Weibull))
+
+    def age_at(first, second):
+        life = region.lifetime(first, second)
+        return solve_weibull_age(life.shape, life.scale, 1, 5).age[0]
+
+    least = min(map(region.contour(age_at, -1, 1.959964), np.linspace(np.pi, 2 * np.pi, 100)))
+    assert decide(ages)["age_low"] == pytest.approx(least, rel=2e-3)
+
+
 def test_the_interval_keeps_its_promise_with_three_failures():
     """Uncorrected, it covers 88% of such samples."""
     rng, truth = np.random.default_rng(5), solve_weibull_age(4, 1000, 1, 10).age[0]

@@ -16,7 +16,7 @@ HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "released.json").read_text("utf-8"))
 LIFETIMES = json.loads((HERE / "lifetimes.json").read_text("utf-8"))
 # Saved results that were wrong. This age_low, from five failures, came from too narrow an interval.
-CORRECTED = {("Functions", "B13"): pytest.approx(176.871, rel=1e-5)}
+CORRECTED = {("Functions", "B13"): pytest.approx(176.819, rel=1e-5)}
 
 
 def test_released_names_remain_and_new_ones_are_recorded():

@@ -7,12 +7,14 @@ from datetime import date, timedelta
 import numpy as np
 import openpyxl
 import pytest
+from scipy import special
 
 from maintopt_workbooks import headless
 from maintopt_workbooks.layout.package import unpack
 from maintopt_workbooks.templates._register import ROOM
 from maintopt_workbooks.templates.records_to_decision import MAX_RECORDS
 from tests.calls import call
+from tests.fitting import test_mixture, test_modes
 from tests.workbooks.built import Paste, Plan, beside, edited, find, fresh, values
 
 COSTS = "preventive_cost=900; failure_cost=6500"
@@ -33,8 +35,12 @@ def weibull_ages(count):
 
 def plotted(plan):
     """The points of the probability plot, as (age, share failed)."""
-    columns = (plan.column(header, 100, "Workings") for header in ("Age plotted", "Height"))
-    return sorted({(age, -math.expm1(-math.exp(y))) for age, y in zip(*columns, strict=True)})
+    columns = (plan.column(header, 100, "Workings") for header in ("Age plotted", "Share failed"))
+    return sorted(set(zip(*columns, strict=True)))
+
+
+def said(plan):
+    return " ".join(cell for row in plan.rows for cell in row if isinstance(cell, str))
 
 
 def test_a_few_records_give_the_age_its_interval_and_their_own_points():
@@ -43,12 +49,39 @@ def test_a_few_records_give_the_age_its_interval_and_their_own_points():
     assert plan.tile("Replace at") == pytest.approx(best["age"])
     assert f"(95% interval {best['age_low']:.0f} to {best['age_high']})" in plan.sentence
     assert "rough" in plan.reason
-    # The estimate falls to 0.8, 0.6, 0.3 and 0, and each point lies halfway down its step.
-    assert np.array(plotted(plan)) == pytest.approx(
-        np.array([(210, 0.1), (340, 0.3), (480, 0.55), (620, 0.85)])
-    )
+    ranks = np.array([1, 2, 10 / 3, 14 / 3])  # the suspension widens the last two steps
+    expected = np.column_stack([[210, 340, 480, 620], special.betaincinv(ranks, 6 - ranks, 0.5)])
+    assert np.array(plotted(plan)) == pytest.approx(expected)
     assert find(plan.rows, "The fitted life: weibull")
     assert plan.problems == []
+
+
+def test_the_method_and_the_family_drive_the_plot():
+    plan = with_records(FEW, {"Distribution": "normal", "Method": "rry"})
+    _, *line = call("FIT_LIFETIME", FEW, "normal", "method=rry", "plot_line")
+    assert plan.column("Fitted age", len(line), "Workings") == pytest.approx([at[1] for at in line])
+    up, across = (
+        [beside(plan.sheets["Workings"], "Share on the line", at, n) for n in range(1, 42)]
+        for at in (4, 5)
+    )
+    assert np.corrcoef(up, across)[0, 1] > 0.9999
+    assert plan.figure("Standard deviation, days") == call(
+        "FIT_LIFETIME", FEW, "normal", "method=rry", "sd"
+    )
+
+
+def test_a_bent_plot_says_what_to_try_and_trying_it_works():
+    rows = [["age"], *([age] for age in test_mixture.sample(60)[:, 0].tolist())]
+    assert "Try the family mixture" in said(with_records(rows))
+    plan = with_records(rows, {"Distribution": "mixture"})
+    assert (plan.status, plan.problems) == ("optimal", [])
+    assert "The points follow the line" in said(plan)
+    assert plan.figure("Scale of group 2, days") == pytest.approx(1000, rel=0.1)
+
+
+def test_each_mode_is_shown():
+    plan = with_records(test_modes.TABLE, {"Fit each mode": "yes"})
+    assert plan.figure("Bearing: share") + plan.figure("Seal: share") == pytest.approx(1)
 
 
 def test_a_full_sheet_of_records_is_read_to_its_last_row():
@@ -58,7 +91,7 @@ def test_a_full_sheet_of_records_is_read_to_its_last_row():
     points = plotted(plan)
     assert len(points) == 100
     assert [p for _, p in points] == pytest.approx(
-        [-math.expm1(-((t / 1000) ** 2.5)) for t, _ in points]
+        [-math.expm1(-((t / 1000) ** 2.5)) for t, _ in points], abs=2e-4
     )
 
 

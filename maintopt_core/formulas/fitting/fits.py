@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from maintopt_core.cells.labelled import Label, Labelled, LabelReader
 from maintopt_core.cells.readers import (
@@ -25,7 +26,12 @@ from maintopt_core.fitting.observations import Observations
 from maintopt_core.fitting.plot import Plot
 from maintopt_core.fitting.recipe import FIT_FAMILIES, Recipe
 from maintopt_core.fitting.regression import Method
-from maintopt_core.formulas.fitting.reports import PARAMETERS, fit_extras, fit_rows_of
+from maintopt_core.formulas.fitting.reports import (
+    PARAMETERS,
+    estimates_table,
+    fit_extras,
+    fit_rows_of,
+)
 from maintopt_core.formulas.fitting.wording import cautions_on, fit_reason
 from maintopt_core.lifetimes.families import FAMILIES
 from maintopt_core.numerics.arrays import Ints
@@ -123,6 +129,7 @@ def fit_rows(
     extras = fit_extras(Plot(data, fit, recipe), table, confidence)
     rows = fit_rows_of(fit, recipe, confidence)
     report = Report(Status.OPTIMAL, fit_reason(fit, recipe, table), rows, extras)
+    extras["estimates"] = partial(estimates_table, report)
     return Fitted(fit, data, confidence, report, list(cautions_on(fit, data, recipe)))
 
 

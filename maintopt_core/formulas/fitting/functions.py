@@ -90,7 +90,7 @@ def kaplan_meier(
     GROUP,
     '=OPT_FROM_DATA("age", {210;340;395;480;620;"500+"}, '
     '"preventive_cost=1; failure_cost=5", "age_low")',
-    176.9,
+    176.8,
     DATA_OUTPUTS,
 )
 def opt_from_data(

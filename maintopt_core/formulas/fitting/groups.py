@@ -11,7 +11,7 @@ from maintopt_core.cells.labelled import Labelled
 from maintopt_core.cells.reports import CellWriter, Report, attempt
 from maintopt_core.cells.values import Grid, as_grid, to_value
 from maintopt_core.formulas.fitting.fits import Fitted, OnlyABoundError, fit_chosen
-from maintopt_core.formulas.fitting.reports import ENDS, parameters_among, with_end
+from maintopt_core.formulas.fitting.reports import ENDS, estimates_table, parameters_among, with_end
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.numerics.arrays import Ints
 from maintopt_core.outcomes import InputError, MaintoptError, quoted, suggest
@@ -55,15 +55,15 @@ class TypeFit:
 
     @property
     def estimates(self) -> dict[str, list[float | str | None]]:
-        """Each parameter's value and bounds. That of a mode has the mode's name in front."""
-        found = {}
-        for name in parameters_among(self.report.rows):
-            own, _, number = name.rpartition("_")
-            mode = self.output(f"mode_{number}")
-            found[f"{mode}: {own}" if mode else name] = [
-                self.output(with_end(name, e)) for e in ENDS
+        """Each parameter's value and bounds."""
+        with np.errstate(all="ignore"):
+            rows = as_grid(CellWriter().value(estimates_table(self.report)))[1:]
+        return {
+            str(name): [
+                cell if isinstance(cell, float) or cell == NEVER else None for cell in cells
             ]
-        return found
+            for name, *cells in rows
+        }
 
     @property
     def ranking(self) -> Grid:

@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from maintopt_core.cells.reports import MAX_ARRAY_TEXT, Output, Scalar, attempt
+from maintopt_core.cells.reports import MAX_ARRAY_TEXT, Output, Report, Scalar, attempt
 from maintopt_core.fitting.estimate import Estimate
 from maintopt_core.fitting.modes import ModesFit
 from maintopt_core.fitting.plot import Plot
@@ -44,6 +45,7 @@ FIT_OUTPUTS = {
     "suspensions": "The number of units read as still running, or removed sound.",
     "ranking": "A table of the families that best chooses from, from the lowest AICc up.",
     "columns": "A table of the columns read, and the role of each.",
+    "estimates": "A table of the parameters: parameter, estimate, low, high.",
     "modes": "With modes=TRUE, a table of the modes, the commonest first.",
     "mode_1": "A mode's name.",
     "failures_1": "A mode's number of failures.",
@@ -67,6 +69,19 @@ def parameters_among(labels: Mapping[str, object]) -> list[str]:
     found = filter(None, map(_PARAMETER.fullmatch, labels))
     order = sorted((int((at[2] or "_0")[1:]), _NAMES.index(at[1]), at[0]) for at in found)
     return [label for _, _, label in order]
+
+
+def estimates_table(report: Report) -> list[list[Any]]:
+    """A mode's parameter has the mode's name in front, and a bound that is lacking is empty."""
+    rows: list[list[Any]] = [["parameter", "estimate", "low", "high"]]
+    for name in parameters_among(report.rows):
+        own, _, number = name.rpartition("_")
+        title = (
+            f"{report.rows[f'mode_{number}']}: {own}" if f"mode_{number}" in report.rows else name
+        )
+        labels = (with_end(name, end) for end in ENDS)
+        rows.append([title, *(report.output(at) if at in report.rows else "" for at in labels)])
+    return rows
 
 
 def fit_rows_of(fit: Estimate, recipe: Recipe, confidence: float) -> dict[str, Output]:

@@ -33,6 +33,7 @@ def fit_reason(fit: Estimate, recipe: Recipe, table: RecordTable) -> str:
     events = counted(fit.failures, "repair" if table.options.get("repairable") else "failure")
     method = "" if recipe.method is Method.MLE else f" by rank regression ({recipe.method})"
     unit = f", with ages in {table.dated_unit}" if table.is_dated else ""
+    unit += "".join(f", {remark}" for remark in table.remarks)
     caution = "; with so few, mind the bounds" if fit.free and fit.failures < FEW_FAILURES else ""
     return f"{subject} {events} and {counted(fit.suspensions, 'suspension')}{method}{unit}{caution}"
 

@@ -1,16 +1,16 @@
-"""A Weibull probability plot that follows the records.
+"""A probability plot that follows the records and their fit.
 
 A native chart has no probability axis. So points are scaled into a unit square, and each rule of
 the paper is a series that shows its name.
 """
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from openpyxl.chart.label import DataLabel, DataLabelList
 
+from maintopt_core.fitting.plot import LINE_POINTS, MAX_POINTS
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, spoken, when
@@ -18,22 +18,20 @@ from maintopt_workbooks.layout.panel import Column, Panel, Table
 from maintopt_workbooks.layout.style import NOTHING
 from maintopt_workbooks.templates._verdict import keep
 
-MAX_POINTS = 100
-_LINE_POINTS = 21
 _PERCENTS = (0.1, 1, 5, 10, 20, 50, 90, 99)
 _AGE_RULES = 5
-_OVERHANG = 0.25  # of the fitted line beyond the points, in the height of the paper
+_MARGIN = 0.3  # the most that the bounds widen the paper on each side, as a share
 _HAIRLINE = 6350
 _NO_LABELS = '" ";" "'
 
 
 @dataclass(frozen=True)
 class _Paper(Chart):
-    """Its series are the rules for shares, those for ages, the fitted line, and the points."""
+    """Its series are the rules for shares, those for ages, two bounds, the fit and the points."""
 
     def draw(self) -> Any:
         chart = super().draw()
-        *rules, _, points = chart.series
+        *rules, _, _, _, points = chart.series
         for index, rule in enumerate(rules):
             rule.spPr.ln.w = _HAIRLINE
             hidden = dict.fromkeys(
@@ -51,107 +49,97 @@ class _Paper(Chart):
 
 
 def probability_plot(
-    workings: Panel, estimate: Formula, lifetime: Ref, is_fitted: Ref, unit: Ref
+    workings: Panel, output: Callable[[str], Formula], is_fitted: Ref, unit: Ref, level: Formula
 ) -> Chart:
-    """`estimate` is the records' KAPLAN_MEIER."""
-    points = _points(workings, estimate, is_fitted)
-    line = _line(workings, lifetime, points[5])
-    ages, heights = f"{points[4]},{line[1]}", line[0]
-    left, right, bottom, top = (
-        keep(workings, label, _or_dash(value), style.AMOUNT)
-        for label, value in (
-            ("Left of the paper", f"LN(MIN({ages})/1.1)"),
-            ("Right of the paper", f"LN(MAX({ages})*1.1)"),
-            ("Bottom of the paper", f"MIN({heights},{_height(1)})"),
-            ("Top of the paper", f"MAX({heights},{_height(99)})"),
-        )
+    """`output` gives one of FIT_LIFETIME's outputs, and `level` names the confidence."""
+    paper = keep(workings, "Paper", when(is_fitted, _or_dash(str(output("plot_paper"))), NOTHING))
+    headers = ("Age plotted", "Share failed")
+    _, points = copied(workings, output("plot_points"), is_fitted, headers, MAX_POINTS, 2)
+    headers_of_line = ("Share on the line", "Fitted age", "Earliest", "Latest")
+    _, line = copied(workings, output("plot_line"), is_fitted, headers_of_line, LINE_POINTS, 4)
+
+    def place(age: Content) -> str:
+        return f'IF({paper}="normal",{age},LN({age}))'
+
+    def height(share: Content) -> str:
+        others = f'IF({paper}="loglogistic",LN({share}/(1-{share})),NORMSINV({share}))'
+        return f'IF({paper}="weibull",LN(-LN(1-{share})),{others})'
+
+    def kept(label: str, value: str) -> Ref:
+        return keep(workings, label, _or_dash(value), style.AMOUNT)
+
+    ages, shares = f"{points[1]},{line[2]}", f"{points[2]},{line[1]}"
+    first, last = kept("First age", place(f"MIN({ages})")), kept("Last age", place(f"MAX({ages})"))
+    room = f"{_MARGIN}*({last}-{first})"
+    left = kept("Left of the paper", f"MAX({place(f'MAX(MIN({line[3]}),1E-300)')},{first}-{room})")
+    right = kept("Right of the paper", f"MIN({place(f'MAX({line[4]},{ages})')},{last}+{room})")
+    lowest = kept("Least share", f"MIN({shares},0.05)")
+    bottom = kept("Bottom of the paper", height(lowest))
+    top = kept(
+        "Top of the paper",
+        height(kept("Greatest share", f"MAX({shares},MIN(5*MAX({shares}),0.99))")),
     )
 
     def across(age: Content) -> Formula:
-        return _or_dash(f"(LN({age})-{left})/({right}-{left})")
+        inside = f"MAX(0,MIN(1,({place(f'MAX({age},1E-300)')}-{left})/({right}-{left})))"
+        return _or_dash(f'IF({age}="never",1,{inside})')
 
-    def up(height: Content) -> Formula:
-        return _or_dash(f"({height}-{bottom})/({top}-{bottom})")
+    def up(share: Content) -> Formula:
+        return _or_dash(f"MAX(0,MIN(1,({height(share)}-{bottom})/({top}-{bottom})))")
 
     rules = []
     workings.take()
     workings.table([*map(Column, ("Rule of the paper", "Across, from", "to", "Up, from", "to"))], 0)
     for percent in _PERCENTS:
-        height = Formula(f"MAX({_height(percent)},{bottom})")
-        name = when(f"{_height(percent)}>=N({bottom})", joined(percent, "%"), " ")
-        rules.append(_rule(workings, name, (0, 1), (up(height),) * 2))
+        own = height(percent / 100)
+        is_shown = f"AND({own}>=N({bottom})-1E-9,{own}<=N({top})+1E-9)"
+        name = when(is_shown, joined(percent, "%"), " ")
+        rules.append(_rule(workings, name, (0, 1), (up(percent / 100),) * 2))
     for step in range(_AGE_RULES):
-        exact = f"EXP({left}+{(step + 0.4) / (_AGE_RULES - 0.2):.3f}*({right}-{left}))"
-        rounded = _or_dash(f"ROUND({exact},1-INT(LOG10({exact})))")
-        age = keep(workings, "Age of the next rule", rounded, style.AMOUNT)
+        at = f"({left}+{(step + 0.4) / (_AGE_RULES - 0.2):.3f}*({right}-{left}))"
+        exact = kept("Near the next rule", f'IF({paper}="normal",{at},EXP({at}))')
+        age = kept("Age of the next rule", f"ROUND({exact},1-INT(LOG10({exact})))")
         rules.append(
             _rule(workings, call("IFERROR", spoken(age, 2), " "), (across(age),) * 2, (0, 1))
         )
-    fit = Series(
-        "Fit", line.fill(2, map(across, line[1])), line.fill(3, map(up, line[0])), colour=style.BLUE
-    )
-    x, y = points.fill(6, map(across, points[4])), points.fill(7, map(up, points[5]))
-    series = [*rules, fit, Series("Records", x, y, "points", style.ORANGE)]
+    y = line.fill(5, map(up, line[1]))
+    fit, low, high = (line.fill(at + 4, map(across, line[at])) for at in (2, 3, 4))
+    marks = points.fill(3, map(across, points[1])), points.fill(4, map(up, points[2]))
+    series = [
+        *rules,
+        *(Series("Bound", x, y, "dashed", style.TEAL) for x in (low, high)),
+        Series("Fit", fit, y, colour=style.BLUE),
+        Series("Records", *marks, "points", style.ORANGE),
+    ]
     axis = keep(workings, "Axis of the paper", joined("Age, ", unit), spill=True)
-    title = "Weibull plot: the failures and the fit"
-    return _Paper(
-        "scatter",
-        title,
-        axis,
-        "Share failed",
-        series,
-        x_range=(-0.11, 1.02),
-        y_range=(-0.11, 1.04),
-        legend=False,
-    )
+    words = joined(call("PROPER", paper), " plot: failures, fit and ", level, " bounds")
+    title = keep(workings, "Title of the plot", when(is_fitted, words, "No fit"), spill=True)
+    chart = _Paper("scatter", title, axis, "Share failed", series, legend=False)
+    return replace(chart, x_range=(-0.11, 1.02), y_range=(-0.11, 1.04))
 
 
-def _height(percent: float) -> str:
-    return f"({math.log(-math.log1p(-percent / 100)):.6f})"
+def copied(
+    workings: Panel, source: Formula, is_fitted: Ref, headers: Sequence[str], rows: int, spare: int
+) -> tuple[Ref, Table]:
+    """How many rows a function's table has, and a copy in which its last fills the rest.
+
+    The first column numbers the rows, and `spare` more are left to fill.
+    """
+    size = when(is_fitted, _or_dash(f"ROWS({source})-1"), NOTHING)
+    count = keep(workings, "Rows of the next table", size)
+    columns = [Column("Row", style.WHOLE), *map(Column, (*headers, *["Scaled"] * spare))]
+    table = workings.table(columns, rows)
+    step = table.fill(0, (_or_dash(f"MIN({k},{count}+0)") for k in range(1, rows + 1)))
+    for column in range(1, len(headers) + 1):
+        values = _or_dash(f"INDEX({source},{step}+1,{column})")
+        look = style.VALUE.showing(style.AMOUNT)
+        workings.canvas.put_array(table[column], when(f"ISNUMBER({count})", values, NOTHING), look)
+    workings.take()
+    return count, table
 
 
 def _or_dash(expression: str) -> Formula:
     return call("IFERROR", Formula(expression), NOTHING)
-
-
-def _points(workings: Panel, estimate: Formula, is_fitted: Ref) -> Table:
-    """Up to MAX_POINTS steps of the estimate, each plotted halfway down its step."""
-    rows = keep(
-        workings, "Rows of the estimate", when(is_fitted, _or_dash(f"ROWS({estimate})"), NOTHING)
-    )
-    ends_flat = f"INDEX({estimate},{rows},2)=INDEX({estimate},{rows}-1,2)"
-    steps = when(f"ISNUMBER({rows})", Formula(f"{rows}-IF({ends_flat},2,1)"), NOTHING)
-    count = keep(workings, "Steps in it", steps)
-    workings.take()
-    headers = ("Its age", "Reliability before", "And after", "Age plotted", "Height")
-    columns = [Column("Step", style.WHOLE), *map(Column, (*headers, "Across", "Up"))]
-    table = workings.table(columns, MAX_POINTS)
-    spread = (f"1+INT({k}*({count}-1)/{MAX_POINTS - 1}+0.5)" for k in range(MAX_POINTS))
-    step = table.fill(0, map(_or_dash, spread))
-    for column, (row, part) in enumerate(((f"{step}+1", 1), (step, 2), (f"{step}+1", 2)), 1):
-        values = when(f"ISNUMBER({count})", _or_dash(f"INDEX({estimate},{row},{part})"), NOTHING)
-        workings.canvas.put_array(table[column], values, style.VALUE.showing(style.AMOUNT))
-    # Failures between two ages leave level steps, which repeat the last point.
-    age, before, after = table[1], table[2], table[3]
-    falls = [f"{b}>{a}" for b, a in zip(before, after, strict=True)]
-    heights = [_or_dash(f"LN(-LN(({b}+{a})/2))") for b, a in zip(before, after, strict=True)]
-    plotted: dict[int, Sequence[Content]] = {4: list(age), 5: heights}
-    for column, values_of in plotted.items():
-        last = values_of[-1]
-        table.fill(column, (when(f, v, last) for f, v in zip(falls, values_of, strict=True)))
-    workings.take()
-    return table
-
-
-def _line(workings: Panel, lifetime: Ref, heights: Ref) -> Table:
-    low = keep(workings, "Foot of the line", Formula(f"MIN({heights})-{_OVERHANG}"), style.AMOUNT)
-    high = keep(workings, "Head of the line", Formula(f"MAX({heights})+{_OVERHANG}"), style.AMOUNT)
-    table = workings.table([*map(Column, ("Height", "Fitted age", "Across", "Up"))], _LINE_POINTS)
-    last = _LINE_POINTS - 1
-    table.fill(0, (Formula(f"{low}+({high}-{low})*{k}/{last}") for k in range(_LINE_POINTS)))
-    table.fill(1, (_or_dash(f"LIFE_AT(1-EXP(-EXP({each})),{lifetime})") for each in table[0]))
-    workings.take()
-    return table
 
 
 def _rule(workings: Panel, name: Content, x: tuple[Content, ...], y: tuple[Content, ...]) -> Series:

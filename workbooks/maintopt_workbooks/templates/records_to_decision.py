@@ -5,7 +5,11 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from maintopt_core.fitting.plot import MAX_POINTS
+from maintopt_core.fitting.recipe import FIT_FAMILIES
+from maintopt_core.fitting.regression import Method
 from maintopt_core.lifetimes.families import FAMILIES
+from maintopt_core.lifetimes.family import TIME_PARAMETERS
 from maintopt_workbooks.layout import rules, style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Series
@@ -17,11 +21,12 @@ from maintopt_workbooks.layout.policy import Problem
 from maintopt_workbooks.layout.style import NOTHING
 from maintopt_workbooks.templates import _policy as policy
 from maintopt_workbooks.templates import _verdict as verdict
-from maintopt_workbooks.templates._inputs import Check, Units, parameter_label, unit_inputs
-from maintopt_workbooks.templates._probability_plot import MAX_POINTS, probability_plot
+from maintopt_workbooks.templates._inputs import Check, Units, unit_inputs
+from maintopt_workbooks.templates._probability_plot import copied, probability_plot
 from maintopt_workbooks.templates._verdict import keep
 
 MAX_RECORDS, MAX_COLUMNS = 2_000, 8
+_SHOWN_PARAMETERS = 9
 _WATCHED_MARGIN = 50  # rows and columns beyond the pasting area in which nothing may lie
 _READING = {
     "failed_value": "Status of a failure",
@@ -44,13 +49,17 @@ _GUIDE = {
     ],
     "How to read it": [
         "The interval holds the best ages of all the lives that the records do not reject. If "
-        "it reaches never, they do not yet prove that planned replacement pays. Below 20 "
-        "failures it is rough, and it always assumes that the distribution is the right one.",
+        "it reaches never, they do not yet prove that planned replacement pays. It is corrected "
+        "for few failures, but always assumes that the distribution is the right one.",
         "The cost of not knowing is what this plan is expected to lose against one made with the "
         "true life. It is the most that more records could be worth.",
-        "The fit is by maximum likelihood. The plot shows the Kaplan–Meier estimate at the middle "
-        f"of each step, for up to {MAX_POINTS} evenly chosen failures. A bend suggests another "
-        "distribution, or two kinds of failure. An AICc gap below 2 is no real difference.",
+        f"The plot shows up to {MAX_POINTS} failures at their median ranks (or, with intervals or "
+        "entry ages, the Kaplan–Meier estimate), on the paper of the chosen distribution. The "
+        "dashed lines bound the age by which each share fails. The words under it say whether the "
+        "points bend by more than chance, and what to try. An AICc gap below 2 is no real "
+        "difference.",
+        "Keep the method mle for decisions. Use rrx or rry to compare with a program that defaults "
+        "to rank regression. weibull3 adds a failure-free period; mixture fits two populations.",
         "A failed part is replaced at once, all parts are alike, and each cost is a full price.",
     ],
 }
@@ -72,7 +81,7 @@ class _Fit:
 def _lay_out(book: Book) -> None:
     plan = book.sheet("Plan", verdict.PLAN_WIDTHS, book.title, _SUMMARY)
     data, fits_the_area = _records(book)
-    workings, options = verdict.workings_panel(book, 7), OptionsSheet(book)
+    workings, options = verdict.workings_panel(book, 8), OptionsSheet(book)
     inputs = plan.panel(verdict.INPUTS, verdict.BODY_ROW)
     inputs.heading("Your part")
     units = unit_inputs(inputs, "days", "EUR", 365)
@@ -95,7 +104,8 @@ def _lay_out(book: Book) -> None:
         {**policy.PART_LABELS, **_READING, "data": "Records"},
     )
     age, low, high = map(answer.output, ("age", "age_low", "age_high"))
-    level = joined(Formula(f"ROUND(100*IF(N({confidence})>0,{confidence},0.95),4)"), "% interval")
+    percent = joined(Formula(f"ROUND(100*IF(N({confidence})>0,{confidence},0.95),4)"), "%")
+    level = joined(percent, " interval")
 
     answer.announce(plan, _action(units, age, low, high, level))
     ends = (when(f"ISNUMBER({end})", spoken(end), end) for end in (low, high))
@@ -106,18 +116,18 @@ def _lay_out(book: Book) -> None:
     ]
     tables, charts = answer.headline(plan, decisions)
     problem = Problem("age", lifetime, options.add("Costs", costs))
-    _show_fit(tables, workings, fit, fitted, units)
-    tables.take()
     _show_doubt(tables, answer, problem)
     tables.take()
     answer.own_plan(tables, [policy.own_age("You replace at", units)], problem.price)
+    tables.take()
+    _show_fit(tables, workings, fit, fitted, units)
     inputs.take()
     _show_ranking(inputs, workings, fit, fitted)
-    estimate = call("KAPLAN_MEIER", data, options.add("Reading", reading))
     curve = policy.Curve(answer, age, call("LIFE_AT", 0.6, lifetime), "Planned age")
     band = _interval_line(answer, curve.ages, (low, high), level)
     cost_chart = curve.cost_chart(curve.rates(problem.price(curve.ages)), "Cost for each age", band)
-    charts.chart(probability_plot(workings, estimate, lifetime, fitted, units.time), rows=13)
+    charts.chart(probability_plot(workings, fit.output, fitted, units.time, percent), rows=15)
+    charts.text(fit.shown("plot_advice", fitted), length=190)
     charts.chart(cost_chart, rows=13)
     book.guide(_SUMMARY, _GUIDE, place=2)
 
@@ -161,16 +171,24 @@ def _simulated() -> Iterator[tuple[str, int, str, str]]:
 def _fit_inputs(panel: Panel) -> tuple[Ref, Ref, dict[str, Content], dict[str, Content]]:
     panel.heading("Fitting the sheet Records")
     shape_help = "With very few failures, take the shape from similar parts."
+    method_help = "mle is maximum likelihood; rrx and rry draw a line through the plot's points."
     status_help = "Only if it is not plain, such as 1 or leak. Other rows are then suspensions."
-    family, confidence, shape, *reading = panel.inputs(
-        Input("Distribution", "weibull", rules.one_of(*FAMILIES, "best"), "or best"),
+    family, method, modes, confidence, shape, *reading = panel.inputs(
+        Input("Distribution", "weibull", rules.one_of(*FIT_FAMILIES), "or best"),
+        Input("Method", "mle", rules.one_of(*map(str, Method)), "or rrx, rry", help=method_help),
+        Input("Fit each mode", "no", rules.one_of("no", "yes"), "needs a column Mode"),
         Input("Confidence", 0.95, rules.between(0.5, 0.999), format=style.PERCENT),
         Input("Known shape", None, rules.POSITIVE, "if any", help=shape_help),
         Input(_READING["failed_value"], None, rules.ANY, "if not plain", help=status_help),
         Input(_READING["as_of"], None, rules.POSITIVE, "for dated records", "yyyy-mm-dd"),
         Input(_READING["date_order"], None, rules.one_of("dmy", "mdy", "ymd"), "for dates as text"),
     ).values
-    fitting: dict[str, Content] = {"confidence": optional(confidence), "shape": optional(shape)}
+    fitting: dict[str, Content] = {
+        "method": optional(method),
+        "modes": optional(modes),
+        "confidence": optional(confidence),
+        "shape": optional(shape),
+    }
     return family, confidence, fitting, policy.as_options(_READING, reading[0].to(reading[-1]))
 
 
@@ -213,26 +231,35 @@ def _show_fit(panel: Panel, workings: Panel, fit: _Fit, is_fitted: Ref, units: U
     family = keep(workings, "Family", fit.shown("family", is_fitted))
     source = when(f'COUNTIF({fit.data},"simulated")>0', ", from simulated records")
     panel.heading(when(is_fitted, joined("The fitted life: ", family, source), "There is no fit"))
-    columns = [Column(None, look=style.LABEL, span=3), *map(Column, ("Estimate", "Low", "High"))]
-    rows: list[list[Content]] = []
-    for place in range(2):
-        label, unit = parameter_label(family, place, units.time)
-        name = keep(
-            workings,
-            "Parameter",
-            call("SUBSTITUTE", call("LOWER", label), "standard deviation", "sd"),
-        )
-        is_used = Formula(f'AND({is_fitted},{name}<>"(not used)")')
-        values = (fit.shown(joined(name, end), is_used) for end in ("", "_low", "_high"))
-        rows.append(
-            [
-                when(is_used, joined(label, when(f'{unit}=""', "", joined(", ", unit))), NOTHING),
-                *values,
-            ]
-        )
-    panel.table(columns, rows)
     for label, output in (("Failures", "failures"), ("Suspensions (not failed)", "suspensions")):
         verdict.figure(panel, Result(label, fit.shown(output, is_fitted), style.WHOLE, "read"))
+    headers = ("Parameter", "Its estimate", "From", "To")
+    count, found = copied(
+        workings, fit.output("estimates"), is_fitted, headers, _SHOWN_PARAMETERS, 0
+    )
+    rows: list[list[Content]] = []
+    for number, name in enumerate(found[1], 1):
+        cells: list[Content] = [
+            _label(name, units),
+            *name.offset(across=1).to(name.offset(across=3)),
+        ]
+        if number == _SHOWN_PARAMETERS:
+            more = ("And more: see the output estimates", "", "", "")
+            cells = [when(f"N({count})>{number}", a, b) for a, b in zip(more, cells, strict=True)]
+        rows.append([when(f"N({count})>={number}", cell) for cell in cells])
+    label_look, look = (replace(each, line=None) for each in (style.LABEL, style.VALUE))
+    figures = (Column(header, look=look) for header in ("Estimate", "Low", "High"))
+    panel.table([Column(None, look=label_look, span=3), *figures], rows)
+
+
+def _label(name: Ref, units: Units) -> Formula:
+    """A parameter's name in words, with its unit."""
+    times = sorted({*TIME_PARAMETERS, "location"})
+    is_time = ",".join(f'ISNUMBER(FIND("{each}",RIGHT({name},{len(each) + 2})))' for each in times)
+    grouped = when(f'LEFT(RIGHT({name},2))="_"', call("SUBSTITUTE", name, "_", " of group "), name)
+    words = when(f'{name}="sd"', "standard deviation", grouped)
+    unit = when(f"OR({is_time})", joined(", ", units.time))
+    return joined(call("UPPER", call("LEFT", words)), call("MID", words, 2, 99), unit)
 
 
 def _show_doubt(panel: Panel, answer: verdict.Verdict, problem: Problem) -> None:
