@@ -60,4 +60,6 @@ class Meters:
         has_earlier = (last >= 0) & (self._position[last] == position)
         at = np.where(has_earlier, last, np.minimum(last + 1, len(keys) - 1))
         found = values[at] + np.where(has_earlier, slopes[at], outside) * (day - self._day[at])
+        # Counted back from its first reading, a meter stops at 0.
+        found = np.where(has_earlier, found, np.maximum(found, np.minimum(values[at], 0.0)))
         return np.where(self._position[at] == position, found, outside * day)

@@ -81,3 +81,11 @@ def test_a_register_of_nothing_but_names_keeps_its_first_row_as_the_header(rows)
     register = [["Line 4", None], ["tag", "type"], *([f"P{at}", "pump"] for at in range(rows))]
     made = maintopt.plan(register, {"type": ["pump"] * 3, "age": [90, 120, 200]}, **COSTS)
     assert made["tag"].tolist() == [f"P{at}" for at in range(rows)]
+
+
+def test_no_part_is_older_than_its_meter():
+    register = [{"unit": unit, "installed": day(-50)} for unit in ("P0", "P1", "P2")]
+    made = plan([*register, {"unit": "spare", "installed": day(100), "meter": 700}], METERED)
+    assert made["current_age"][-1] == 700
+    first_lives = maintopt.formula("LIFE_DATA", METERED, new_on=day(-50))["lives"]
+    assert first_lives["age"][first_lives["unit"] == "P1"][0] == 100

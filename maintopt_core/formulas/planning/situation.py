@@ -43,7 +43,7 @@ class Situation:
         if log:
             at = register.positions
             is_logged = lacks & (at >= 0) & ~(since > log.present.start[at])
-            is_logged &= log.has_rows[at] | np.isnan(since)
+            is_logged &= log.has_rows[at] | np.isnan(since) | register.gives(("current_meter",))
             self.current_age[is_logged] = log.present.age[at[is_logged]]
             lacks &= ~is_logged
         self.current_age[lacks] = ((self.as_of - since) * self.use_per_day)[lacks]
