@@ -67,8 +67,11 @@ def test_a_nearly_perfect_repair_is_a_renewal(life, tolerance):
 
 
 def ticking_counts(life, factor, tick, ticks):
-    """Failures by each tick, if they are met only at ticks. The error is a series in the tick."""
-    ages = tick * np.arange((ticks if factor < 1 else 3 * ticks) + 1)
+    """Failures by each tick, if they are met only at ticks. The error is a series in the tick.
+
+    A factor above 1 needs a hazard that is level from the last tick's age on.
+    """
+    ages = tick * np.arange(ticks + 1)
     failing = -np.expm1(np.fmax(-np.diff(life.cumulative_hazard(ages)), -np.inf))
     to_come, counts = np.zeros(ages.size), [0.0]
     for _ in range(ticks):
@@ -95,16 +98,23 @@ NARROW_GROUP = "mixture(weibull(25, 0.4), weibull(1.5, 3), 0.04)"
 
 @pytest.mark.parametrize(
     ("life", "factor"),
-    [(STEPS, 0.5), (STEPS, 0.75), (NARROW_GROUP, 0.5), ("weibull(2, 0.5, location=0.5)", 0.5)],
+    [
+        (STEPS, 0.5),
+        (STEPS, 0.8),
+        (STEPS, 1.25),
+        (STEPS, 2),
+        (NARROW_GROUP, 0.5),
+        ("weibull(2, 0.5, location=0.5)", 0.5),
+    ],
 )
 def test_matches_a_clock_that_ticks_ever_faster(life, factor):
-    life, tick, ticks = parse_lifetime(life), 1 / 256, 640
-    expected = extrapolated_counts(life, factor, tick, ticks)[::8]
-    counts = ImperfectRepairs(life, factor).count(tick * np.arange(0, ticks + 1, 8))
+    life, tick, ticks = parse_lifetime(life), 1 / 320, 640  # every corner falls on a tick
+    expected = extrapolated_counts(life, factor, tick, ticks)[::10]
+    counts = ImperfectRepairs(life, factor).count(tick * np.arange(0, ticks + 1, 10))
     assert_allclose(counts, expected, rtol=1e-7, atol=1e-12)
 
 
-@pytest.mark.parametrize("factor", [0.2, 0.9, 0.999])
+@pytest.mark.parametrize("factor", [0.2, 0.9, 0.999, 1.3, 50])
 def test_a_constant_hazard_feels_no_repair(factor):
     repairs, ages = (
         ImperfectRepairs(parse_lifetime("exponential(2)"), factor),

@@ -1,4 +1,4 @@
-"""The ages at successive failures, where each repair multiplies the age by a factor below 1.
+"""The ages at successive failures, where each repair multiplies the age by a factor.
 
 A function of the age at failure is held, on each of a row of panels, at the Gauss nodes of the
 life's own distribution there. The step from one failure to the next is projected onto them by
@@ -25,10 +25,14 @@ _COMPLEX_STEP = 1e-30
 
 
 class FailureAges:
-    """Failures past `oldest` go uncounted. Callers turn NumPy's warnings off.
+    """Callers turn NumPy's warnings off.
 
-    `breaks` resolve the life. The panels resolve waves up to `frequency`, and `bulk` more of them
-    share the chance of failure evenly.
+    Past `oldest`, failures go uncounted if the factor is below 1, and otherwise keep the hazard
+    that they have there. `breaks` resolve the life. The panels resolve waves up to `frequency`, and
+    at least `bulk` of them share the chance of failure.
+
+    In a transform, a panel's state is what all ages from its start on add to it, then what each of
+    the panel's nodes adds.
     """
 
     def __init__(
@@ -40,7 +44,7 @@ class FailureAges:
         frequency: float,
         bulk: float,
     ) -> None:
-        self._factor, self._oldest = factor, oldest
+        self._life, self._factor, self._oldest = life, factor, oldest
         edges = _panel_edges(life, factor, breaks, oldest, frequency, bulk)
         points = _Points(life, factor, breaks, edges)
         self._ages, basis = points.gauss_nodes()
@@ -48,6 +52,15 @@ class FailureAges:
         self._ones = np.add.reduceat(basis * points.shares[:, None], points.firsts)
         self._weights = self._ones * points.panel_masses[:, None]
         self._steps = _steps(life, factor, points, basis)
+        self._within = np.zeros((len(self._steps), _NODES, _NODES))
+        for panel, (reached, step) in enumerate(self._steps):
+            if reached.start <= panel < reached.stop:
+                block = step.reshape(_NODES, -1, _NODES + 1)[:, panel - reached.start]
+                # Going downwards, the panel's own nodes are not yet in the total from its start.
+                self._within[panel] = (
+                    block[:, 1:] + (factor > 1) * block[:, :1] * self._weights[panel]
+                )
+        self._rounds = _rounds_to_vanish(self._within)
 
     def transforms(self, origin: complex, spacing: float, count: int) -> Complexes:
         """Of the rates of the second failure and of all later ones, at origin + i k spacing."""
@@ -55,52 +68,94 @@ class FailureAges:
         for first in range(0, count, _AT_ONCE):
             start, size = origin + 1j * spacing * first, min(_AT_ONCE, count - first)
             size += -size % _STRIDE
-            second, later, denominator = self._sweep(start, spacing, size)
-            parts.append([second, later / denominator - second])
+            if self._factor < 1:
+                second, later, denominator = self._upwards(start, spacing, size)
+                later /= denominator
+            else:
+                second, later = self._downwards(start, spacing, size)
+            parts.append([second, later - second])
         return np.concatenate(parts, axis=1)[:, :count]
 
     def long_run_rate(self) -> float:
-        """The residue of the transform's pole at 0."""
+        """The residue of the transform's pole at 0, for a factor below 1."""
         step = _COMPLEX_STEP / self._oldest
-        _, later, denominator = self._sweep(1j * step, 0.0, 1)
+        _, later, denominator = self._upwards(1j * step, 0.0, 1)
         return float(later[0].real / denominator[0].imag * step)
 
-    def _sweep(self, start: complex, spacing: float, size: int) -> tuple[Complexes, ...]:
+    def _upwards(self, start: complex, spacing: float, size: int) -> tuple[Complexes, ...]:
         """The second failure's transform, and that of all from it on as a fraction.
 
-        A panel's state is what all ages from its start on add to the transform, then what each of
-        its nodes adds. A repair leads only to lower ages, so one pass upwards gives every state
-        from the first, once for a first of 0 and once for each unit of it. Nothing may be left at
-        the oldest age, and that fixes the first.
+        A repair leads only to lower ages, so one pass gives every state from the first: once for a
+        first of 0, and once for each unit of it. Nothing may be left at the oldest age, and that
+        fixes the first.
         """
-        count = len(self._ages)
-        firsts = np.empty((count, _NODES + 1, size), complex)
-        long, short = _waves(self._ages, start, spacing, size)
-        firsts[:, 1:] = (long * (short * self._ones[..., None, None])).reshape(count, _NODES, size)
-        totals = (self._weights[:, None] @ firsts[:, 1:].view(float))[:, 0].view(complex)
-        firsts[:, 0] = totals[::-1].cumsum(axis=0)[::-1]
+        firsts = self._first_failures(start, spacing, size, 0.0)
         long, short = _waves((1 - self._factor) * self._ages, start, spacing, size)
-        states = np.zeros((count + 1, _NODES + 1, 2, size), complex)
+        states = np.zeros((len(firsts), _NODES + 1, 2, size), complex)
         states[0, 0, 1] = 1.0
-        flat = states.view(float).reshape(count + 1, _NODES + 1, -1)
-        seconds = np.zeros(2 * size)
-        for panel, (low, high, step, rounds) in enumerate(self._steps):
-            second = (step @ firsts[low:high].view(float).reshape(-1, 2 * size)).view(complex)
+        seconds = np.zeros(size, complex)
+        for panel, (reached, step) in enumerate(self._steps):
             delay = (long[panel] * short[panel]).reshape(_NODES, size)
-            second *= delay
-            seconds += self._weights[panel] @ second.view(float)
-            own, own_flat, delay = states[panel, 1:], flat[panel, 1:], delay[:, None]
-            own_flat[:] = step @ flat[low:high].reshape(-1, 4 * size)
-            own *= delay
+            second = _applied(step, firsts[reached], 2) * delay
+            seconds += _applied(self._weights[panel], second)
+            own = np.multiply(_applied(step, states[reached], 2), delay[:, None], states[panel, 1:])
             own[:, 0] += second
-            term, within = own, np.ascontiguousarray(step[:, -_NODES:])
-            for _ in range(rounds):
-                term = (within @ term.view(float).reshape(_NODES, -1)).view(complex)
-                term = term.reshape(own.shape)
-                term *= delay
-                own += term
-            flat[panel + 1, 0] = flat[panel, 0] - self._weights[panel] @ own_flat
-        return seconds.view(complex), -states[-1, 0, 0], states[-1, 0, 1]
+            states[panel + 1, 0] = states[panel, 0] - self._completed(panel, own, delay[:, None])
+        return seconds, -states[-1, 0, 0], states[-1, 0, 1]
+
+    def _downwards(self, start: complex, spacing: float, size: int) -> tuple[Complexes, Complexes]:
+        """The second failure's transform, and that of all from it on, where repairs add age."""
+        s, hazard = start + 1j * spacing * np.arange(size), self._life.hazard(self._oldest)
+        one_more, all_more = hazard / (hazard + s), hazard / s
+        beyond = self._life.reliability(self._oldest) * np.exp(-s * self._oldest) * one_more
+        firsts = self._first_failures(start, spacing, size, beyond)
+        inside = int(np.searchsorted(self._ages.mean(axis=1), self._oldest / self._factor))
+        long, short = _waves((1 - self._factor) * self._ages[:inside], start, spacing, size)
+        states, seconds = firsts * all_more, firsts[inside, 0] * one_more
+        states[:inside] = 0.0
+        for panel, (reached, step) in reversed(list(enumerate(self._steps[:inside]))):
+            delay = (long[panel] * short[panel]).reshape(_NODES, size)
+            second = _applied(step, firsts[reached], 2) * delay
+            seconds += _applied(self._weights[panel], second)
+            states[panel, 0] = states[panel + 1, 0]
+            states[panel, 1:] = _applied(step, states[reached], 2) * delay + second
+            states[panel, 0] += self._completed(panel, states[panel, 1:], delay)
+        return seconds, states[0, 0]
+
+    def _first_failures(
+        self, start: complex, spacing: float, size: int, beyond: Complexes | float
+    ) -> Complexes:
+        """The first failure's states, and one more for the ages beyond the panels."""
+        long, short = _waves(self._ages, start, spacing, size)
+        firsts = np.empty((len(long) + 1, _NODES + 1, size), complex)
+        firsts[:-1, 1:] = (long * (short * self._ones[..., None, None])).reshape(-1, _NODES, size)
+        firsts[:-1, :1] = (self._weights[:, None] @ firsts[:-1, 1:].view(float)).view(complex)
+        firsts[-1] = beyond
+        firsts[:, 0] = firsts[::-1, 0].cumsum(axis=0)[::-1]
+        return firsts
+
+    def _completed(self, panel: int, own: Complexes, delay: Complexes) -> Complexes:
+        """Adds the failures after repairs that stay within the panel, and gives its total."""
+        term, within = own, self._within[panel]
+        for _ in range(self._rounds[panel]):
+            term = _applied(within, term) * delay
+            own += term
+        return _applied(self._weights[panel], own)
+
+
+def _applied(matrix: Floats, values: Complexes, axes: int = 1) -> Complexes:
+    """To the first axes, in real arithmetic."""
+    product = matrix @ values.reshape(matrix.shape[-1], -1).view(float)
+    return np.asarray(product.view(complex).reshape(matrix.shape[:-1] + values.shape[axes:]))
+
+
+def _rounds_to_vanish(matrices: Floats) -> list[int]:
+    rounds, open_ones, powers = np.zeros(len(matrices), int), np.arange(len(matrices)), matrices
+    while (is_open := np.abs(powers).max(axis=(1, 2)) > 1e-14).any() and rounds.max() < 60:
+        open_ones = open_ones[is_open]
+        rounds[open_ones] += 1
+        powers = powers[is_open] @ matrices[open_ones]
+    return list(rounds.tolist())
 
 
 def _waves(ages: Floats, start: complex, step: float, count: int) -> tuple[Complexes, Complexes]:
@@ -135,9 +190,14 @@ def _panel_edges(
         np.log1p((ages - start) / early) / _PANEL_LOG_AGE,
         (ages - start) * frequency / PANEL_PHASE,
     ]
+    if factor > 1:
+        repaired = np.minimum(factor * ages, oldest)
+        needs += [life.cumulative_hazard(repaired), repaired * frequency / PANEL_PHASE]
     panels = np.append(0.0, np.diff(needs).max(axis=0).cumsum())
     edges = np.interp(np.linspace(0, panels[-1], math.ceil(panels[-1]) + 1), panels, ages)
     edges[[0, -1]] = start, oldest
+    if start < oldest / factor < oldest:
+        edges = np.union1d(edges, oldest / factor)
     return np.append(edges[:-1][_masses(life, edges) > 1e-280], oldest)
 
 
@@ -216,30 +276,17 @@ class _Points:
         return np.asarray(before[cell] + (parts[:, None] @ terms[cell])[:, 0])
 
 
-def _steps(
-    life: Life, factor: float, points: _Points, basis: Floats
-) -> list[tuple[int, int, Floats, int]]:
-    """For each panel: the range of panels to which a repair leads, and the matrix on their states.
-
-    Last comes the number of rounds that sum up the repairs that lead back into the panel itself.
-    """
-    repaired = factor * points.ages
-    target = np.minimum(points.panel_of(repaired), points.panel)
+def _steps(life: Life, factor: float, points: _Points, basis: Floats) -> list[tuple[slice, Floats]]:
+    """For each panel: the panels to which a repair leads, and the matrix on their states."""
+    repaired = np.minimum(factor * points.ages, points.edges[-1])
+    target = (np.minimum if factor < 1 else np.maximum)(points.panel_of(repaired), points.panel)
     tested = basis * (points.shares / life.reliability(repaired))[:, None]
     reading = np.hstack([np.ones((target.size, 1)), -points.integrals(basis, repaired)])
-    cuts = np.flatnonzero(np.diff(points.panel + target, prepend=-1, append=-1))
-    blocks = [tested[a:b].T @ reading[a:b] for a, b in pairwise(cuts.tolist())]
-    panels, targets = points.panel[cuts[:-1]], target[cuts[:-1]]
-    every = np.arange(points.firsts.size)
-    lows, highs = target[points.firsts], targets[np.searchsorted(panels, every, "right") - 1] + 1
+    lows, highs = target[points.firsts], target[np.append(points.firsts[1:], 0) - 1] + 1
     steps = [np.zeros((_NODES, width, _NODES + 1)) for width in (highs - lows).tolist()]
-    for panel, place, block in zip(panels, targets - lows[panels], blocks, strict=True):
-        steps[panel][:, place] = block
-    rounds, looping = np.zeros_like(every), np.flatnonzero(highs > every)
-    power = within = np.reshape([steps[each][:, -1, 1:] for each in looping], (-1, _NODES, _NODES))
-    while (is_open := np.abs(power).max(axis=(1, 2)) > 1e-14).any() and rounds.max() < 60:
-        looping, within = looping[is_open], within[is_open]
-        rounds[looping] += 1
-        power = power[is_open] @ within
-    matrices = [step.reshape(_NODES, -1) for step in steps]
-    return list(zip(lows.tolist(), highs.tolist(), matrices, rounds.tolist(), strict=True))
+    cuts = np.flatnonzero(np.diff(points.panel + target, prepend=-1, append=-1))
+    for start, end in pairwise(cuts.tolist()):
+        panel = points.panel[start]
+        steps[panel][:, target[start] - lows[panel]] = tested[start:end].T @ reading[start:end]
+    spans = map(slice, lows.tolist(), highs.tolist())
+    return [(span, step.reshape(_NODES, -1)) for span, step in zip(spans, steps, strict=True)]

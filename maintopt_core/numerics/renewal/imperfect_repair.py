@@ -17,7 +17,8 @@ from maintopt_core.numerics.renewal.repair_octaves import RepairOctaves
 from maintopt_core.numerics.renewal.squaring import SquaringSolver, check_doubt
 
 _SETTLING = 8
-_NO_THIRD = 1e-4  # a chance of a first failure whose square is negligible
+# A chance of a first failure that leaves a third negligible, by whether repairs add age.
+_NO_THIRD = {False: 1e-4, True: 1e-6}
 
 
 class RepairSolver:
@@ -26,7 +27,7 @@ class RepairSolver:
     def __init__(self, life: Life, factor: float) -> None:
         self._life, self._factor, self._unit = life, factor, life.typical_age
         self._breaks = resolving_edges(life)
-        self._octaves = RepairOctaves(life, factor, self._breaks) if factor < 1 else None
+        self._octaves = RepairOctaves.of(life, factor, self._breaks)
 
     @property
     def valid_until(self) -> float:
@@ -72,7 +73,7 @@ class RepairSolver:
         settled = self._octaves.settled_by(math.frexp(min(ages.max() / self._unit, 1e300))[1])
         end = math.ldexp(self._unit * (1 - 1e-15), settled or self._octaves.last)
         counts, is_far = np.zeros_like(ages), ages > end
-        is_early = self._life.failure_probability(ages) < _NO_THIRD
+        is_early = self._life.failure_probability(ages) < _NO_THIRD[self._factor > 1]
         if is_early.any():
             counts[is_early] = self._second(ages[is_early])
         if (is_read := ~is_early & (~is_far | bool(settled))).any():

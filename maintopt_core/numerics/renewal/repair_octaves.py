@@ -1,4 +1,4 @@
-"""Failures under repairs that lower the age, by inverting their transform an octave at a time.
+"""Failures under imperfect repair, by inverting their transform an octave at a time.
 
 Times within an octave are shares of its end, and frequencies are radians over that time.
 """
@@ -29,6 +29,7 @@ _WAVES_FROM = 6.0  # failures; before so many, no wave is short enough to go uns
 _MOST_HAZARD = 500.0  # cumulative; its exponential must not overflow
 _UNREACHED = 36.0  # minus the log of a chance
 _LAST_OCTAVE = 20  # rounding grows with the number of failures
+_MOST_REACH = 50  # the oldest age over the octave's end; the damping must not overflow
 _STRAIGHT = 1e-9
 
 
@@ -104,6 +105,28 @@ def _rates(ages: FailureAges, end: float, count: int) -> Complexes:
     return np.asarray(rates * np.where(places % 2, passed, 2 - passed))
 
 
+def _rejuvenated(life: Life, factor: float) -> tuple[float, int]:
+    """The age that no unit passes, if it is within reach of panels, and the last octave."""
+    levels, unit = np.geomspace(0.05, _MOST_HAZARD, 100), life.typical_age
+    ages = life.age_at_hazard(levels)
+    # Each failure adds 1 to the cumulative hazard on average, and each repair takes some off.
+    # Where it takes off more, the chance of getting further falls at about this rate.
+    falls = np.fmax(1 - (levels - life.cumulative_hazard(factor * ages)) ** -2.0, 0.0)
+    rarity = np.cumsum(falls * np.diff(levels, prepend=0.0))
+    is_unreached = rarity - np.log(np.maximum(ages / unit, 1.0)) > _UNREACHED
+    oldest = float(ages[is_unreached & (ages < 1e100 * unit)].min(initial=math.inf))
+    end = ages[levels < _MOST_HAZARD / 2][-1] / 1.5 if oldest == math.inf else math.inf
+    return oldest, math.floor(min(math.log2(end / unit), _LAST_OCTAVE))
+
+
+def _aged(life: Life, factor: float) -> tuple[float, int]:
+    """The age from which the hazard is level, as it is past a table, and the last octave."""
+    age = max((*life.kinks, life.typical_age))
+    changes = life.hazard(age * np.geomspace(1, 1e12, 200)) / life.limiting_hazard - 1
+    is_level = np.abs(changes).max() < 1e-12 and life.cumulative_hazard(age) < _MOST_HAZARD / 2
+    return age if is_level else math.inf, _LAST_OCTAVE
+
+
 class RepairOctaves:
     """Octave k ends at 2^k typical lives. Each is solved when first asked for."""
 
@@ -115,21 +138,27 @@ class RepairOctaves:
         """A rough life's second failure is left to quadrature."""
         self._rough: dict[int, Octave] = {}
         self._exact: dict[int, Octave] = {}
-        levels = np.geomspace(0.05, _MOST_HAZARD, 100)
-        ages = life.age_at_hazard(levels)
-        # Each failure adds 1 to the cumulative hazard on average, and each repair takes some off.
-        # Where it takes off more, the chance of getting further falls at about this rate.
-        falls = np.fmax(1 - (levels - life.cumulative_hazard(factor * ages)) ** -2.0, 0.0)
-        rarity = np.cumsum(falls * np.diff(levels, prepend=0.0))
-        is_unreached = rarity - np.log(np.maximum(ages / self._unit, 1.0)) > _UNREACHED
-        self.oldest = float(ages[is_unreached & (ages < 1e100 * self._unit)].min(initial=math.inf))
-        """No unit gets further; infinite if panels could not cover the ages that one may reach."""
-        reach = ages[levels < _MOST_HAZARD / 2][-1] / 1.5 if self.oldest == math.inf else math.inf
-        self.last = math.floor(min(math.log2(reach / self._unit), _LAST_OCTAVE))
-        """The last octave that can be solved."""
+        self.oldest, self.last = (_rejuvenated if factor < 1 else _aged)(life, factor)
+        """Panels need go no further than this age, and this is the last octave that they serve."""
+
+    @classmethod
+    def of(cls, life: Life, factor: float, breaks: Floats) -> "RepairOctaves | None":
+        """None where repairs add age, and can soon take a unit too far for the panels to follow."""
+        octaves = cls(life, factor, breaks)
+        if factor < 1:
+            return octaves
+        if octaves.oldest == math.inf:
+            return None
+        ends = life.typical_age * 2.0 ** np.arange(-40, 40)
+        ends = ends[(ends * _MOST_REACH < octaves.oldest) & (life.failure_probability(ends) > 1e-7)]
+        return (
+            octaves if all(octaves._reach(1.5 * end) < _MOST_REACH * end for end in ends) else None
+        )
 
     @cached_property
     def long_run_rate(self) -> float:
+        if self._factor > 1:
+            return self._life.limiting_hazard
         bulk = 4 * _BULK_PANELS[self._is_rough]
         return self._failure_ages(self.oldest, 0.0, bulk).long_run_rate()
 
@@ -191,15 +220,34 @@ class RepairOctaves:
 
     def _most_cut(self, octave: int) -> float:
         end = math.ldexp(self._unit, octave)
-        panels_per_cut = (min(1.2 * end, self.oldest) - self._start) / end / PANEL_PHASE
+        panels_per_cut = (self._reach(1.2 * end) - self._start) / end / PANEL_PHASE
+        panels_per_cut = max(panels_per_cut * min(max(self._factor, 1), 2), 1e-9)
         work = _MOST_WORK * _SPACING
         return min(math.sqrt(work / panels_per_cut), work / 50)
+
+    def _reach(self, time: float) -> float:
+        """The age that a unit may reach within this time. It needs a failure for each factor."""
+        if self._factor < 1 or time >= self.oldest:
+            return min(time, self.oldest)
+        ages = np.append(0.0, self._breaks)
+        tops = np.maximum.accumulate(self._life.hazard(ages)) * time
+        ages_before = np.maximum(ages - time, 0.0)
+        levels = self._life.cumulative_hazard([ages_before, ages, ages + time])
+        failing = np.maximum.accumulate(-np.expm1(-np.diff(levels, axis=0).max(axis=0)))
+        # Two bounds on the chance of so many repairs: each in the time, or all at the top hazard.
+        age, singly, together = time, 1.0, 1.0
+        for repairs in range(2, 200):
+            age *= self._factor
+            place = min(int(np.searchsorted(ages, age)), ages.size - 1)
+            singly, together = singly * failing[place], together * tops[place] / repairs
+            if age >= self.oldest or min(singly, together) < 1e-8:
+                return min(age, self.oldest)
+        return self.oldest
 
     def _solve(self, octave: int, cut: float, unseen: float) -> Octave:
         end, steps = math.ldexp(self._unit, octave), _steps(cut)
         count = math.ceil(_highest(cut) / _SPACING)
-        # No unit is older than the time, and the filter reaches only so far past the end.
-        oldest = min(end * (1.03 + 9 / _width(cut)), self.oldest)
+        oldest = self._reach(end * (1.03 + 9 / _width(cut)))  # the filter looks past the end
         first = self._life.failure_probability(end * octave_places(steps) / steps)
         bulk = _BULK_PANELS[self._is_rough] * math.sqrt(first[-1])
         ages = self._failure_ages(oldest, _highest(cut) / end, bulk)

@@ -50,7 +50,8 @@ class SquaringSolver:
         self._life, self._factor, self._breaks = life, factor, breaks
         self._unit = life.typical_age
         # The first failures are the roughest, so the mesh's version of them is taken out again.
-        self._apart = 2 if 0 < len(life.kinks) <= _MOST_KINKS_FOR_QUADRATURE else 1
+        # A factor below 1 comes here only for ages at which they are long over.
+        self._apart = 2 if factor > 1 and 0 < len(life.kinks) <= _MOST_KINKS_FOR_QUADRATURE else 1
         horizon = _SHORT_HORIZON if factor > 1 and not life.limiting_hazard else _HORIZON
         self._mesh = AgeMesh(life, factor, horizon * self._unit)
 
@@ -61,10 +62,10 @@ class SquaringSolver:
 
     def later(self, ages: Floats, *, roughly: bool) -> Floats:
         """At flat, finite ages."""
-        table, doubts = self._solution
+        table, doubts = (self._coarsest[0], {}) if roughly else self._solution
         shares = np.maximum((ages - self._mesh.start) / self._unit, 1e-300)
         for octave in np.unique(np.minimum(np.frexp(shares)[1], table.last)).tolist():
-            check_doubt(0.0 if roughly else doubts.get(octave, 0.0), self._life)
+            check_doubt(doubts.get(octave, 0.0), self._life)
         if not table.is_settled and (ages > self.valid_until).any():
             raise NoAnswerError(
                 "The failure rate under imperfect repair is still changing this far out; "
@@ -113,12 +114,17 @@ class SquaringSolver:
         return fineness
 
     @cached_property
+    def _coarsest(self) -> tuple["_Table", float]:
+        """A table, and its fineness."""
+        fineness = 1.0
+        if self._life.kinks:  # such a life will mostly need the finest mesh, so the steps end on it
+            fineness = self._finest(_MOST_NODES[True]) / (_FINER**2 * 1.001)
+        return self._table(fineness), fineness
+
+    @cached_property
     def _solution(self) -> tuple["_Table", dict[int, float]]:
         """The finest table, and each octave's doubt."""
-        most, fineness = _MOST_NODES[bool(self._life.kinks)], 1.0
-        if self._life.kinks:  # such a life will mostly need the finest mesh, so the steps end on it
-            fineness = self._finest(most) / (_FINER**2 * 1.001)
-        coarse = self._table(fineness)
+        most, (coarse, fineness) = _MOST_NODES[bool(self._life.kinks)], self._coarsest
         while True:
             fineness *= _FINER
             fine = self._table(fineness)
