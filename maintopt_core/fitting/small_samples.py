@@ -16,9 +16,9 @@ from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.numerics.arrays import Floats
 
 # Over the form, the best age has a least value. With few failures an interval can therefore hardly
-# lie wholly below the truth, and its lower end takes more of the misses. These three constants
+# lie wholly below the truth, and its lower end takes more of the misses. These four constants
 # are set by simulation; see benchmarks/coverage.py.
-_WIDER_LIVES, _OPEN, _OPEN_WHEN_FEW = 0.4, 0.06, 0.3
+_WIDER_LIVES, _OPEN, _OPEN_WHEN_FEW, _OPEN_UNDER_FIVE = 0.4, 0.06, 0.3, 0.0125
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,8 @@ class Correction:
         It `is_open` if the upper bound is never.
         """
         failures = max(self.failures, 3)
-        elsewhere = np.where(is_open, 1 - _OPEN + _OPEN_WHEN_FEW / failures, 1.0)
+        few = _OPEN_WHEN_FEW / failures + _OPEN_UNDER_FIVE * max(5 - failures, 0)
+        elsewhere = np.where(is_open, 1 - _OPEN + few, 1.0)
         return np.asarray(1 - _WIDER_LIVES / failures), elsewhere
 
 
