@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -19,6 +19,7 @@ Aim = Callable[[Floats], float]
 _SLACK = 1e-6  # of the log-likelihood, by which a point may lie outside a contour
 _WIDEST = 3.0  # standard error, where the peak is flat in some direction
 _RESTARTS = 4
+_PROBE = 1e-6  # of a standard error
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class Surface:
         return np.asarray(vectors / np.sqrt(np.maximum(values, _WIDEST**-2)))
 
     def within(self, place: Floats) -> Floats:
-        return np.asarray(np.clip(place, *self.limits))
+        return np.asarray(np.minimum(np.maximum(place, self.limits[0]), self.limits[1]))
 
     def towards(self, step: Floats, radius: float) -> Floats:
         """Where the root of the deviance is `radius`, going from the peak by such steps."""
@@ -125,15 +126,22 @@ class Surface:
                 found.append(place)
             return spare if spare > 0 else -math.log1p(-spare)
 
+        def loss(scaled: Floats) -> float:
+            return -aim(self.within(start + scaled * errors))
+
+        bounds = (self.limits - start) / errors
+        loss_at, loss_slope = _with_slope(loss, bounds[1])
+        room_at, room_slope = _with_slope(room, bounds[1])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # of steps clipped to the limits
             result = minimize(  # type: ignore[call-overload]
-                lambda scaled: -aim(self.within(start + scaled * errors)),
+                loss_at,
                 np.zeros_like(start),
                 method="SLSQP",
-                bounds=((self.limits - start) / errors).T.tolist(),
-                constraints=[{"type": "ineq", "fun": room}],
-                options={"ftol": 1e-8, "eps": 1e-6, "maxiter": 60},
+                jac=loss_slope,
+                bounds=bounds.T.tolist(),
+                constraints=[{"type": "ineq", "fun": room_at, "jac": room_slope}],
+                options={"ftol": 1e-8, "maxiter": 60},
             )
         best = max([start, *found[-3 * len(start) - 3 :]], key=aim)
         return best, bool(result.success) or best is start
@@ -141,3 +149,15 @@ class Surface:
     @cached_property
     def _errors(self) -> Floats:
         return np.asarray(np.linalg.norm(self.axes, axis=1))
+
+
+def _with_slope(function: Aim, highest: Floats) -> tuple[Aim, Callable[[Floats], Floats]]:
+    """A function and its forward differences, since SciPy's own cost more than a likelihood."""
+    latest = lru_cache(maxsize=1)(lambda *place: function(np.array(place)))
+
+    def slope(place: Floats) -> Floats:
+        moved = place + np.diag(np.where(place + _PROBE > highest, -_PROBE, _PROBE))
+        rises = np.array([function(each) for each in moved]) - latest(*place.tolist())
+        return np.asarray(rises / (moved.diagonal() - place))
+
+    return (lambda place: latest(*place.tolist())), slope

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,10 +16,11 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.outcomes import MaintoptError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
-from maintopt_core.policies.nearby import Plan, best_between
+from maintopt_core.policies.nearby import Plan, best_between, paying_near
 from maintopt_core.policies.optimiser import Held
 
 _HALVINGS = 10
+_GUESSES = 2
 _FAR_SCORE = 3.7  # the outermost of the rule's scores lies just beyond it
 
 
@@ -92,9 +93,7 @@ class Uncertainty:
     def _never_along(self, second: float, changes: dict[float, tuple[float, float]]) -> float:
         """The weight of `never` along one line. `changes` holds where the last line changed."""
 
-        def is_never(first: float) -> bool:
-            return self._solve(first, second).best.status is Status.NEVER
-
+        is_never = partial(self._is_never, second=second)
         scores = [score for score, _ in self._firsts]
         total = float(is_never(scores[-1]))
         for start, stop in pairwise(scores):
@@ -102,15 +101,43 @@ class Uncertainty:
                 continue
             # The change mostly depends on the form alone, and so stands where it stood before.
             low, high = changes.get(start, (start, start))
-            if is_never(low) == is_never(high):
-                low, high = start, stop
-                for _ in range(_HALVINGS):
-                    middle = (low + high) / 2
-                    is_before = is_never(middle) == is_never(start)
-                    low, high = (middle, high) if is_before else (low, middle)
-                changes[start] = low, high
+            if low == high or (not self._stretches and is_never(low) == is_never(high)):
+                ends = (start, stop) if is_never(start) else (stop, start)
+                low, high = changes[start] = self._change_between(*ends, second)
             total += (is_never(start) - is_never(stop)) * float(special.ndtr((low + high) / 2))
         return total
+
+    def _is_never(self, first: float, second: float) -> bool:
+        return self._solve(first, second).best.status is Status.NEVER
+
+    def _change_between(self, never: float, pays: float, second: float) -> tuple[float, float]:
+        """Two close scores, with `never` best at the first only.
+
+        One plan that pays rules `never` out, so the halving at first only tries plans near the last
+        that paid. The whole search then confirms the `never` at which that ends.
+        """
+        scores = np.linspace(never, pays, 2**_HALVINGS + 1).tolist()
+        low, high = 0, len(scores) - 1
+        for _ in range(_GUESSES):
+            guess, plan = low, self._solve(scores[high], second).best
+            while high - guess > 1:
+                middle, paying = (guess + high) // 2, None
+                with suppress(MaintoptError):
+                    paying = paying_near(self._policy_at(scores[middle], second), self._held, plan)
+                guess, high, plan = (guess, middle, paying) if paying else (middle, high, plan)
+            for at in range(guess, max(guess - 2, low - 1), -1):
+                if self._is_never(scores[at], second):
+                    return scores[at], scores[at + 1]
+                high = at
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self._is_never(scores[middle], second) else (low, middle)
+        return scores[low], scores[high]
+
+    def _policy_at(self, first: float, second: float) -> Policy:
+        log_form, log_size = self._place(first, second)
+        size = self._fit.log_size if self._stretches else log_size
+        return self._policy_for(self._fit.lifetime_at(log_form, size))
 
     def _solve_at(self, first: float, second: float) -> Solved:
         try:
@@ -126,9 +153,8 @@ class Uncertainty:
 
     def _plan_at(self, first: float, second: float) -> Plan:
         """The whole search is for the centre, the far scores, and where the plan's kind changes."""
-        log_form, log_size = self._place(first, second)
-        life = self._fit.lifetime_at(log_form, self._fit.log_size if self._stretches else log_size)
-        policy, ends = self._policy_for(life), [abs(at) for at, _ in self._firsts if at * first > 0]
+        policy = self._policy_at(first, second)
+        ends = [abs(at) for at, _ in self._firsts if at * first > 0]
         scores = [0.0, *sorted(ends)]
         while len(scores) > 1 and scores[0] < abs(first) < scores[-1]:
             try:

@@ -104,8 +104,11 @@ class Mixture(System):
     def _cumulative_hazard(self, age: Floats) -> Floats:
         levels = [(share, group.cumulative_hazard(age)) for share, group in self._weighted]
         failed = np.asarray(sum(share * -np.expm1(-level) for share, level in levels))
-        log_working = reduce(np.logaddexp, (math.log(share) - level for share, level in levels))
-        return np.where(failed < 0.5, -np.log1p(-failed), -log_working)
+        whole, is_late = np.asarray(-np.log1p(-failed)), failed >= 0.5
+        if is_late.any():
+            logs = (math.log(share) - level[is_late] for share, level in levels)
+            whole[is_late] = -reduce(np.logaddexp, logs)
+        return whole
 
     def _raw_hazard(self, age: Floats) -> Floats:
         logs = [math.log(share) - group.cumulative_hazard(age) for share, group in self._weighted]

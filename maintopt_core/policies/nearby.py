@@ -8,8 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from maintopt_core.outcomes import Status
+from maintopt_core.numerics.arrays import Floats
+from maintopt_core.outcomes import NEGLIGIBLE_SAVING, Status
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, optimise
 from maintopt_core.policies.search.landscape import Landscape, Point, simplest_best
@@ -19,6 +21,8 @@ from maintopt_core.policies.search.switch_age import descend
 _MARGIN = 0.15  # in log age
 _BEND = 1.2  # how far from a straight line the log age may run, over its whole change
 _MOST_COUNTS = 4
+_STRIDES = np.array([0.02, 0.06, 0.13, 0.25, 0.5, 1, 2, 4])  # in log age
+_MOVES = np.concatenate([-_STRIDES, [0.0], _STRIDES])
 
 
 class Plan(NamedTuple):
@@ -57,6 +61,41 @@ def best_between(policy: Policy, held: Held, one: Plan, other: Plan, share: floa
     if point is None:
         return Plan.best(policy, held)
     return Plan(policy, point.age, point.second, Status.OPTIMAL)
+
+
+def paying_near(policy: Policy, held: Held, known: Plan) -> Plan | None:
+    """Some plan near another policy's that beats running to failure. None proves nothing."""
+    stretch = policy.lifetimes[0].typical_age / known.policy.lifetimes[0].typical_age
+    age, second = known.age * stretch, known.second
+    if held.second is None and policy.second is Second.SWITCH_AGE:
+        second = math.inf if second >= known.age else second * stretch
+    with np.errstate(all="ignore"):
+        landscape = Landscape(policy.to_minimise)
+        never = landscape.rates(math.inf, policy.extremes if held.second is None else second).min()
+        for moves in _MOVES, _MOVES / 16:
+            ages, seconds = _plans_round(policy, held, age, second, np.exp(moves))
+            best = min(landscape.points(ages, seconds), key=lambda point: point.rate)
+            age, second = best.age, best.second
+            if best.rate < never * (1 - NEGLIGIBLE_SAVING):
+                return Plan(policy, age, second, Status.OPTIMAL)
+    return None
+
+
+def _plans_round(
+    policy: Policy, held: Held, age: float, second: float, factors: Floats
+) -> tuple[Floats, Floats]:
+    ages = np.unique(np.minimum(age * factors, policy.farthest_age if age < math.inf else age))
+    seconds = np.array([second])
+    if held.second is not None:
+        ages = np.maximum(ages, policy.earliest_age(second))
+    elif policy.second is Second.MAX_FAILURES and second < math.inf:
+        seconds = np.minimum([second, second + 1, 2 * second, 8 * second], policy.most_failures)
+    elif policy.second is Second.SWITCH_AGE and 0 < second < math.inf:
+        if age < math.inf:
+            shares = special.expit(special.logit(second / age) + np.log(factors[4:-4:4]))
+            return ages.repeat(len(shares)), np.outer(ages, shares).ravel()
+        seconds = np.minimum(second * factors, policy.farthest_age)
+    return ages.repeat(len(seconds)), np.tile(seconds, len(ages))
 
 
 def _dip(landscape: Landscape, held: Held, known: tuple[Plan, Plan], share: float) -> Point | None:
