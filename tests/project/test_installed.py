@@ -1,5 +1,6 @@
 """The product works when it is installed away from the checkout."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -39,8 +40,8 @@ def test_the_commands_work_from_a_wheel(wheel, tmp_path):
     # The dependencies are borrowed; the checkout's own path file is not read this way.
     Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     program = shutil.which("maintopt", path=paths["scripts"])
-    home = run(python, "-c", "import maintopt_core; print(maintopt_core.__file__)", folder=tmp_path)
-    assert Path(home.strip()).is_relative_to(environment)
+    home = run(python, "-c", "import maintopt; print(ascii(maintopt.__file__))", folder=tmp_path)
+    assert Path(ast.literal_eval(home)).is_relative_to(environment)
 
     run(program, "build", folder=tmp_path)
     built = tmp_path / "workbooks"
