@@ -156,7 +156,7 @@ class Gamma(Family):
         """Legendre's continued fraction, for where the survival function underflows."""
         fraction = np.zeros_like(x)
         for term in range(_TAIL_TERMS, 0, -1):
-            fraction = term * (term - self.shape) / (x + 2 * term + 1 - self.shape - fraction)
+            fraction = term * (term - self.shape) / (x + (2 * term + 1 - self.shape) - fraction)
         return (x + 1 - self.shape - fraction) / x
 
 

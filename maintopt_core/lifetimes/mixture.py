@@ -1,11 +1,13 @@
 """A mixed population: each new unit belongs by chance to one of several groups."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import delayed, split_delay
@@ -100,6 +102,17 @@ class Mixture(System):
     @cached_property
     def _weighted(self) -> list[tuple[float, Lifetime]]:
         return list(zip(self.shares, self.groups, strict=True))
+
+    def reliability(self, age: ArrayLike) -> Floats:
+        return self._mean_of(lambda group: group.reliability(age))
+
+    def failure_probability(self, age: ArrayLike) -> Floats:
+        return self._mean_of(lambda group: group.failure_probability(age))
+
+    def _mean_of(self, chance: Callable[[Lifetime], Floats]) -> Floats:
+        """The shares are added in the same order, so that a sure thing is exactly 1."""
+        total = reduce(add, (share * chance(group) for share, group in self._weighted))
+        return np.asarray(total / reduce(add, self.shares))
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
         levels = [(share, group.cumulative_hazard(age)) for share, group in self._weighted]

@@ -1,7 +1,7 @@
 """What happens when each failure is repaired minimally, so that failures are Poisson."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -16,9 +16,10 @@ _SCORES = np.array([-9.0, -6, -3, 0, 3, 6, 9, 14, 22, 40])
 _WIDEST_PANEL = 5.0  # in log age
 
 
-def repair_totals(life: Lifetime, series: Series, ages: Floats) -> Floats:
-    """Every `Row` of an unweighted run, at flat ages up to infinity."""
-    levels, hazards = life.cumulative_hazard(ages), life.hazard(ages)
+def repair_totals(life: Lifetime, series: Series, ages: Floats, *, rates: bool = True) -> Floats:
+    """Every `Row` of an unweighted run, at flat ages up to infinity. Without `rates` they are 0."""
+    levels = life.cumulative_hazard(ages)
+    hazards = life.hazard(ages) if rates else np.zeros_like(ages)
     if series.is_endless:
         return np.stack([levels, hazards, np.zeros_like(ages), np.zeros_like(ages), ages])
     certain, then = series.certain, np.array(series.then)
@@ -71,8 +72,11 @@ class _Lengths:
         self._running = RunningIntegral(self._goes_on, filled_in(edges, _WIDEST_PANEL))
 
     def __call__(self, ages: Floats) -> Floats:
-        lengths = np.minimum(ages, self._running.edges[0]) + self._running(ages)
-        return np.asarray(lengths + np.where(ages == math.inf, self._far_tail(), 0.0))
+        running, is_inside = self._running, ages < self._running.edges[-1]
+        lengths = np.minimum(ages, running.edges[0]) + np.where(is_inside, 0.0, running.total)
+        if is_inside.any():
+            lengths[is_inside] += running(ages[is_inside])
+        return np.asarray(lengths + np.where(ages == math.inf, self._far_tail, 0.0))
 
     def _goes_on(self, ages: Floats) -> Floats:
         series, levels = self._series, np.minimum(self._life.cumulative_hazard(ages), 1e300)
@@ -82,6 +86,7 @@ class _Lengths:
             chances += later.reshape(levels.shape)
         return np.asarray(chances)
 
+    @cached_property
     def _far_tail(self) -> float:
         """What a tail that falls as a power of age adds past the last edge."""
         index, last = self._life.tail_index, self._running.edges[-1:]

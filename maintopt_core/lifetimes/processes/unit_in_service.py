@@ -8,8 +8,8 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.numerics.arrays import Floats, Ints
-from maintopt_core.numerics.renewal.convolution import Mirror, StieltjesRule, panels
+from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.renewal.convolution import Mirror, Nodes, StieltjesRule, panels
 
 # By the number of kinks, since each one adds a panel.
 _RULES = (
@@ -63,8 +63,9 @@ class _Means:
         end = np.where(start < switch, start + gap, age)
         failed = life.failure_probability(end) - count * life.reliability(gap)
         length = life.mtgo(end) + count * life.mtgo(gap) + (switch - start)
-        for owner, fitted, counts in self._nodes(start, [(end, self._life_edges)]):
-            lasting = life.reliability(end[owner, None] - fitted)
+        for nodes, counts in self._nodes(start, [(end, self._life_edges)]):
+            lasting = life.reliability(end[nodes.owners] - nodes.ages)[nodes.by_panel]
+            owner, fitted = nodes.panel_owners, nodes.ages[nodes.by_panel]
             failed += np.bincount(owner, self._rule.integrate(counts, lasting), age.size)
             length += np.bincount(owner, self._rule.integrate(counts * lasting, fitted), age.size)
         return np.clip(failed, 0.0, 1.0), length
@@ -83,9 +84,10 @@ class _Means:
             steep = life.max_age * _APPROACH if life.max_age < math.inf else []
             mirrors.append((start + gap, np.append(self._life_edges, steep)))
         repairs = repairs_from(start, gap) + count * repairs_from(0 * gap, gap)
-        for owner, fitted, counts in self._nodes(start, mirrors):
-            later = repairs_from(start[owner, None] - fitted, gap[owner, None])
-            repairs -= np.bincount(owner, self._rule.integrate(counts, later), age.size)
+        for nodes, counts in self._nodes(start, mirrors):
+            later = repairs_from(start[nodes.owners] - nodes.ages, gap[nodes.owners])
+            parts = self._rule.integrate(counts, later[nodes.by_panel])
+            repairs -= np.bincount(nodes.panel_owners, parts, age.size)
         return np.where(np.isnan(repairs), math.inf, repairs)  # the hazard has overflowed
 
     def _no_later_than_steady(self, switch: Floats, count: Floats) -> tuple[Floats, Floats]:
@@ -94,10 +96,8 @@ class _Means:
             count = np.where(is_late, self._renewals.count(self._steady_age), count)
         return np.minimum(switch, self._steady_age), count
 
-    def _nodes(
-        self, switch: Floats, mirrors: list[Mirror]
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
-        """Batches of panels: their integral, ages at which a unit is fitted, renewals by then.
+    def _nodes(self, switch: Floats, mirrors: list[Mirror]) -> Iterator[tuple[Nodes, Floats]]:
+        """Batches of ages at which a unit is fitted, and by panel the renewals until then.
 
         The means are integrated by parts, since the renewal density may be singular. Ages from
         which no unit lasts until the first mirror's origin are left out.
@@ -105,8 +105,8 @@ class _Means:
         low = np.clip(mirrors[0][0] - self._spent, 0.0, switch)
         edges = self._count_edges(low, switch)
         for owner, left, right in panels(low, switch, edges, mirrors, self._finest(switch)):
-            fitted = self._rule.nodes_on(left, right)
-            yield owner, fitted, self._renewals.smoothed_count(fitted)
+            nodes = self._rule.joined_nodes(owner, left, right)
+            yield nodes, self._renewals.smoothed_count(nodes.ages)[nodes.by_panel]
 
     def _count_edges(self, low: Floats, high: Floats) -> Floats:
         """Ages that resolve the renewal function wherever these integrals need it."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -38,6 +39,17 @@ def panels(
         yield owner + start, ends[owner, place], ends[owner, place + 1]
 
 
+class Nodes(NamedTuple):
+    """Of the panels of several integrals. An end that two panels share is listed once."""
+
+    ages: Floats
+    owners: Ints
+    """The integral of each age."""
+    by_panel: Ints
+    """A row of indices into the ages for each panel."""
+    panel_owners: Ints
+
+
 @dataclass(frozen=True)
 class StieltjesRule:
     """The integral of one function against another, from their values at Lobatto nodes."""
@@ -48,6 +60,17 @@ class StieltjesRule:
 
     def nodes_on(self, low: Floats, high: Floats) -> Floats:
         return low[:, None] + (high - low)[:, None] * (self._nodes + 1) / 2
+
+    def joined_nodes(self, owner: Ints, low: Floats, high: Floats) -> Nodes:
+        """Each integral's panels follow one another without a gap."""
+        own, count = self.size - 1, len(owner)
+        last = np.flatnonzero(np.diff(owner, append=-1))
+        ages = low + (high - low) * (self._nodes[:-1, None] + 1) / 2
+        by_node = np.arange(self.size * count).reshape(self.size, count)
+        by_node[-1] = by_node[0] + 1
+        by_node[-1, last] = own * count + np.arange(len(last))
+        owners = np.append(np.tile(owner, own), owner[last])
+        return Nodes(np.append(ages, high[last]), owners, by_node.T.copy(), owner)
 
     def integrate(self, values: Floats, against: Floats) -> Floats:
         """On each panel. Only the last axis is summed, so no panel's digits depend on another."""

@@ -45,7 +45,7 @@ class CountedFailures(Policy):
         return min(self.preventive_cost, self.failure_cost) / age
 
     def cycle(self, age: Floats, second: Floats) -> Cycle:
-        totals, life = self._totals(age, second), self.lifetime
+        totals, life = self._totals(age, second, rates=False), self.lifetime
         is_endless = (second == np.inf) | self.series(1.0).is_endless
         endless_rate = np.where(
             is_endless, 1 / life.mean if self.renews else life.limiting_hazard, 0
@@ -59,7 +59,7 @@ class CountedFailures(Policy):
         return Cycle(totals[Row.LENGTH], events)
 
     def age_slope(self, age: Floats, second: Floats, rate: Floats) -> Floats:
-        totals = self._totals(age, second)
+        totals = self._totals(age, second, rates=True)
         return np.asarray(
             (self.failure_cost - self.preventive_cost) * totals[Row.ENDED_RATE]
             + self.outlasted_cost * totals[Row.SURVIVED_RATE]
@@ -71,14 +71,14 @@ class CountedFailures(Policy):
         """For simulation: how a failure is met that does not end the cycle."""
         return Response(self.outlasted_cost, NEW if self.renews else AS_OLD)
 
-    def _totals(self, age: Floats, second: Floats) -> Floats:
+    def _totals(self, age: Floats, second: Floats, *, rates: bool) -> Floats:
         totals = np.empty((len(Row), age.size))
         for each in np.unique(second).tolist():
             chosen, series = second == each, self.series(each)
             if self.renews:
                 totals[:, chosen] = self._renewals.totals(series, age[chosen])
             else:
-                totals[:, chosen] = repair_totals(self.lifetime, series, age[chosen])
+                totals[:, chosen] = repair_totals(self.lifetime, series, age[chosen], rates=rates)
         return totals
 
     @cached_property
