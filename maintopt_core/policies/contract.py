@@ -202,6 +202,11 @@ class Policy(ABC):
         return self
 
     @property
+    def extremes_suffice(self) -> bool:
+        """Optional: whether, with the age free, no second decision can beat both `extremes`."""
+        return False
+
+    @property
     def yardstick(self) -> "Policy | None":
         """Optional: a quick policy with one decision, whose best is no dearer than this one's.
 

@@ -14,7 +14,7 @@ from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.renewal.convolution import sum_of_two
 from maintopt_core.numerics.renewal.life import resolving_edges
 from maintopt_core.policies.contract import Second
-from maintopt_core.policies.nearby import Plan, best_between
+from maintopt_core.policies.nearby import Plan, best_between, paying_near
 from maintopt_core.policies.optimiser import NOTHING_HELD, optimise
 from maintopt_core.policies.registry import policies
 
@@ -99,3 +99,25 @@ def test_tabulated_draws_are_the_exact_ones(text):
     with np.errstate(all="ignore"):
         drawn = life.next_failure(ages, np.random.default_rng(1))
     assert_allclose(drawn, life.age_at_hazard(levels), rtol=1e-9)
+
+
+@pytest.mark.parametrize("life", [*LIVES, "mixture(weibull(6, 1), weibull(3, 5), 0.4, 0.6)"])
+@pytest.mark.parametrize("name", ["repair_until_nth_failure", "repair_then_age"])
+def test_where_extremes_suffice_the_whole_search_finds_nothing_better(name, life, monkeypatch):
+    policy = posed(name, life, "preventive_cost=2; failure_cost=3; repair_cost=1")
+    assert policy.extremes_suffice
+    assert not replace(policy, failure_cost=2.99).extremes_suffice
+    quick = optimise(policy)
+    monkeypatch.setattr(type(policy), "extremes_suffice", False)
+    whole = optimise(policy)
+    assert (quick.age, quick.second) == approx((whole.age, whole.second), rel=1e-6)
+    assert quick.cost_rate == approx(whole.cost_rate, rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["age", "block", *list(policies())[3:7], "block_then_repair"])
+def test_a_plan_near_another_is_said_to_pay_only_if_it_does(name):
+    known = Plan.best(posed(name, "weibull(3, 1)", PRICES), NOTHING_HELD)
+    worn = posed(name, "weibull(2.5, 40)", PRICES)
+    found = paying_near(worn, NOTHING_HELD, known)
+    assert worn.cost_rate(found.age, found.second) < worn.cost_rate(math.inf, worn.extremes).min()
+    assert paying_near(posed(name, "exponential(40)", PRICES), NOTHING_HELD, known) is None

@@ -38,6 +38,15 @@ class Line:
     """For the machines that share each lifetime, the price of a cycle that one of them ends."""
 
 
+def ends_dearly(planned: float, failure: float, repair: float) -> bool:
+    """Whether a repair and then a planned replacement cost no more than one at the failure.
+
+    Any cycle of length T then costs at least planned + repair * H(T) on average, so no rule for
+    ending it beats the best fixed interval.
+    """
+    return failure >= planned + repair
+
+
 class RepairFirst(Policy):
     second = Second.SWITCH_AGE
 

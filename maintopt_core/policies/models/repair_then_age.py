@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.policies.cycles.repair_first import Line, RepairFirst
+from maintopt_core.policies.cycles.repair_first import Line, RepairFirst, ends_dearly
 from maintopt_core.policies.play import AS_OLD, Failure, Response
 
 
@@ -24,6 +24,10 @@ class RepairThenAge(RepairFirst):
     def line(self) -> Line:
         endings = {self.lifetime: [self.failure_cost]}
         return Line(self.lifetime, self.repair_cost, self.preventive_cost, endings)
+
+    @property
+    def extremes_suffice(self) -> bool:
+        return ends_dearly(self.preventive_cost, self.failure_cost, self.repair_cost)
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision

@@ -13,6 +13,7 @@ from maintopt_core.policies.cycles.renewal_ages import (
     settled_age,
     wave_ages,
 )
+from maintopt_core.policies.cycles.repair_first import ends_dearly
 from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.play import Failure, Response
 
@@ -92,3 +93,7 @@ class RepairUntilNthFailure(UntilNthFailure):
     @property
     def outlasted_cost(self) -> float:
         return self.repair_cost
+
+    @property
+    def extremes_suffice(self) -> bool:
+        return ends_dearly(self.preventive_cost, self.failure_cost, self.repair_cost)

@@ -29,16 +29,17 @@ def best_count(landscape: Landscape, age: float | None) -> Point:
             points = [simplest_best(pair) for pair in pairs]
         tried.update(zip(counts, points, strict=True))
 
-    for batch in _BATCHES:
+    is_plain = age is None and landscape.policy.extremes_suffice
+    for batch in [landscape.policy.extremes] if is_plain else _BATCHES:
         counts = {count if count == math.inf else min(count, most) for count in batch} - {*tried}
         if not counts:
             break
         try_counts(sorted(counts))
-        if _is_exhausted([tried[count].rate for count in sorted(tried)]):
+        if is_plain or _is_exhausted([tried[count].rate for count in sorted(tried)]):
             break
         if age is None and _is_left_behind(landscape, tried):
             break
-    while untried := _counts_beside_dips(tried):
+    while not is_plain and (untried := _counts_beside_dips(tried)):
         try_counts(untried)
 
     least = min(point.rate for point in tried.values())

@@ -33,6 +33,8 @@ def best_pair(landscape: Landscape) -> Point:
         return simplest_best(corners)
     at_once, unswitched = landscape.best_ages([0.0, math.inf])
     unswitched = Point(unswitched.age, unswitched.age, unswitched.rate)
+    if landscape.policy.extremes_suffice:
+        return simplest_best([*corners, at_once, unswitched])
     # An edge that only falls towards never ends absurdly far out, where a scan is dear.
     far = _FAR * float(landscape.policy.search_ages.max())
     ages = [at.age if at.rate < never else min(at.age, far) for at in (at_once, unswitched)]
