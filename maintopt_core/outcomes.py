@@ -46,10 +46,12 @@ def quoted(text: object, width: int = 40) -> str:
     return f'"{shown}"' if len(shown) <= width else f'"{shown[: width - 3]}..."'
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """The closing clause of a message about an unknown word."""
     choices = list(known)
     by_lower = {choice.lower(): choice for choice in choices}
     if nearest := get_close_matches(word[:60].lower(), by_lower, n=1, cutoff=0.55):
         return f'did you mean "{by_lower[nearest[0]]}"?'
+    if otherwise:
+        return otherwise
     return f"use one of {', '.join(choices[:10])}{', ...' if len(choices) > 10 else '.'}"

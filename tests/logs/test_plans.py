@@ -125,7 +125,7 @@ def test_a_log_that_is_mostly_faulty_gives_no_plan(tmp_path):
 
 
 def test_a_plan_beyond_the_ages_seen_says_so(clean):
-    assert "lengthen it in steps for Belt (120.0)." in clean.errors
+    assert "lengthen it in steps for Belt (oldest: 120.0)." in clean.errors
 
 
 def test_costs_of_one_event_add_and_options_overrule_them(tmp_path):

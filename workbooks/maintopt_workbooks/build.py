@@ -32,7 +32,8 @@ def design_named(name: str) -> Design:
     by_key = {label_key(known.replace("-", "")): design for known, design in DESIGNS.items()}
     design = by_key.get(label_key(name.lower().removesuffix(SUFFIX).replace("-", "")))
     if design is None:
-        raise InputError(f"There is no template {quoted(name)}; {suggest(name, DESIGNS)}")
+        advice = suggest(name, DESIGNS, otherwise='"maintopt new" lists them.')
+        raise InputError(f"There is no template {quoted(name)}; {advice}")
     return design
 
 

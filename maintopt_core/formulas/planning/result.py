@@ -139,7 +139,7 @@ class Plan:
                 oldest = fit.result.data.last_survival
                 is_cut_short = fit.result.data.suspensions > fit.result.data.failures
                 if ((ages[rows] > oldest) & (is_cut_short | np.isfinite(ages[rows]))).any():
-                    beyond.append(f"{fit.name} ({amount(oldest)})")
+                    beyond.append(f"{fit.name} (oldest: {amount(oldest)})")
         notes = {
             f"With under {FEW_FAILURES} failures the plan is rough; mind the bounds of": rough,
             "The plan goes past the oldest age in the log, so lengthen it in steps for": beyond,

@@ -134,9 +134,13 @@ class Canvas:
     def has_objective(self) -> bool:
         return "Objective" in self.worksheet.defined_names
 
-    def print_only_used(self, entries: Ref) -> None:
-        """Ends the printed area, in Excel, with the last row of `entries` that holds anything."""
-        last = f"MAX({entries.row},SUMPRODUCT(MAX((1-ISBLANK({entries}))*ROW({entries}))))"
+    def print_only_used(self, entries: Ref, computed: bool = False, at_least: int = 0) -> None:
+        """Ends the printed area, in Excel, with the last row of `entries` that holds anything.
+
+        Of `computed` entries, which are never blank, only numbers count.
+        """
+        used = f"ISNUMBER({entries})" if computed else f"(1-ISBLANK({entries}))"
+        last = f"MAX({max(entries.row, at_least)},SUMPRODUCT(MAX({used}*ROW({entries}))))"
         area = f"OFFSET({self.at(1, 1)},0,0,{last},{self.last_column})"
         names = {"rows_in_use": area, "_xlnm.Print_Area": sheet_prefix(self.name) + "rows_in_use"}
         for name, meaning in names.items():
@@ -207,7 +211,7 @@ class Canvas:
         is_short = not self.grows and self._height(1, self.last_row + 1) < 1.5 * page
         is_short &= not self.second_page
         sheet.page_setup.fitToHeight = 1 if is_short else 0
-        if not (is_short or sheet.print_title_rows):  # a long list breaks anywhere
+        if not (is_short or sheet.print_title_rows or self.grows):  # a long list breaks anywhere
             for row in islice(self._page_starts(page), _MAX_PAGE_BREAKS):
                 sheet.row_breaks.append(Break(row - 1))
 

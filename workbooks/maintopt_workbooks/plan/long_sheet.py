@@ -58,8 +58,10 @@ class _Styles:
 
 
 class LongSheet:
-    def __init__(self, book: Book, name: str, columns: Sequence[LongColumn], printed: int) -> None:
-        """The first `printed` columns go on paper."""
+    def __init__(
+        self, book: Book, name: str, columns: Sequence[LongColumn], printed: int, rows: int = 0
+    ) -> None:
+        """The first `printed` columns go on paper, and if given, only the first `rows` rows."""
         self._columns, self._height = columns, len(columns[0].cells)
         widths = list(map(_width, columns))
         self.canvas = Canvas(book.workbook.create_sheet(name), widths[1:], landscape=printed > 4)
@@ -75,7 +77,8 @@ class LongSheet:
         worksheet = self.canvas.worksheet
         worksheet.column_dimensions["A"].width = widths[0]
         worksheet.auto_filter.ref = self._whole.address
-        worksheet.print_area = replace(self._whole, width=printed).address
+        height = 1 + min(rows or self._height, self._height)
+        worksheet.print_area = replace(self._whole, height=height, width=printed).address
 
     def body(self, column: int) -> Ref:
         return self.canvas.at(2, column + 1, self._height)

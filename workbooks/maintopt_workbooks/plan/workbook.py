@@ -27,6 +27,7 @@ from maintopt_workbooks.plan.pages import Pages
 from maintopt_workbooks.plan.stored import Stored
 from maintopt_workbooks.plan.summary import add_summary, fill_summary
 
+_LOG_ROWS_PRINTED = 35  # one page; the sheet is for looking up a row
 _WIDE_TEXT = 110
 # What a spreadsheet shows again exactly as it was typed: no leading or trailing zero is lost.
 _SHOWN_AS_TYPED = re.compile(r"|0|-?(?=.{1,11}$)(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?")
@@ -97,7 +98,7 @@ def log_sheets(book: Book, fits: Fits) -> list[LongSheet]:
     rows, outcomes, reasons = zip(*fits.log.account(), strict=True)
     cells: dict[str, Cells] = {"row": np.array(rows, float), "outcome": outcomes, "why": reasons}
     columns = [LongColumn(name, each, widest=_WIDE_TEXT) for name, each in cells.items()]
-    return [LongSheet(book, "Log rows", columns, printed=3)]
+    return [LongSheet(book, "Log rows", columns, printed=3, rows=_LOG_ROWS_PRINTED)]
 
 
 def _own_cells(plan: Plan, place: int) -> Sequence[Entry]:

@@ -25,7 +25,7 @@ def listing(
     room: int,
 ) -> Listing:
     """Each column comes with its width. Those past the sample's are left to fill."""
-    sheet = book.sheet(name, [width for _, width in columns], name, subtitle)
+    sheet = book.sheet(name, [width for _, width in columns], name, subtitle, landscape=False)
     table = sheet.panel().table([column for column, _ in columns], room)
     blank = [None] * (room - len(sample))
     table.fill_all([*cells, *blank] for cells in zip(*sample, strict=True))

@@ -52,7 +52,7 @@ class Outcome:
         self.workings, self._best = workings, best
         fault = self.keep("Fault in the inputs", first_fault([HAS_ADD_IN, *checks]), spill=True)
         self.status = self.keep("Status", when(f'{fault}=""', best("status"), "invalid"))
-        reason = when(f'{fault}=""', in_labels(best("reason"), labels), fault)
+        reason = when(f'{fault}=""', in_labels(_as_request(best("reason")), labels), fault)
         self.reason = self.keep("Reason", reason, spill=True)
         self.exists = self.keep("There is a plan", has_plan(self.status))
 
@@ -175,10 +175,22 @@ def workings_panel(book: Book, columns: int = 6) -> Panel:
 
 
 def in_labels(reason: Formula, labels: Mapping[str, str]) -> Formula:
-    """A reason names the functions' arguments; the user sees labels. Give longer names first."""
+    """A reason names the functions' arguments; the user sees labels. Give longer names first.
+
+    A phrase, unlike a name, is reworded without quotes.
+    """
     for name, label in labels.items():
-        reason = call("SUBSTITUTE", reason, name, label and f"“{label}”")
+        shown = f"“{label}”" if label and name.isidentifier() else label
+        reason = call("SUBSTITUTE", reason, name, shown)
     return reason
+
+
+def _as_request(reason: Formula) -> Formula:
+    """`age needs x; add it to inputs.` becomes `Fill in x.`, as a template has no `inputs`."""
+    ending = "; add it to inputs."
+    needed = call("MID", reason, Formula(f"{call('FIND', ' needs ', reason)}+7"), 255)
+    request = joined("Fill in ", call("SUBSTITUTE", needed, ending, "."))
+    return when(f'{call("RIGHT", reason, len(ending))}="{ending}"', request, reason)
 
 
 def keep(

@@ -39,7 +39,14 @@ _CHOICES = (
     ("Controller", "Hardened", 0.99, 8_000, 30, None),
 )
 _STAGE, _NAME, _COST, _WEIGHT = 0, 1, 3, 4
-_LABELS = {"max_n": "Most units in a stage", "mission_time": "Mission time", " in limits": ""}
+_CHART_ROWS = 17
+_LABELS = {
+    "max_n": "Most units in a stage",
+    "mission_time": "Mission time",
+    " in limits": "",
+    "choices (": "The sheet Choices (",
+    "The limit on cost": "The budget",
+}
 _SUMMARY = "How many units of which make to put in each stage, for the money."
 _GUIDE = {
     "How to use it": [
@@ -65,7 +72,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", _WIDTHS, book.title, _SUMMARY, landscape=False)
+    plan = book.sheet("Plan", _WIDTHS, book.title, _SUMMARY)
     choices = _choices(book)
     workings = verdict.workings_panel(book)
     money, given = _inputs(plan.panel(verdict.INPUTS, verdict.BODY_ROW))
@@ -114,7 +121,7 @@ def _lay_out(book: Book) -> None:
     in_use = rows_in_use(workings, [f"N({cell})>0" for cell in found[0]], ROOM)
     _bill(plan.panel(verdict.TABLES, verdict.TABLES_ROW), choices, found, in_use)
     chart = _chart(answer, best("curve"), money, spent, reliability)
-    plan.panel(verdict.CHARTS, verdict.TABLES_ROW).chart(chart, rows=17)
+    plan.panel(verdict.CHARTS, verdict.TABLES_ROW).chart(chart, rows=_CHART_ROWS)
     book.guide(_SUMMARY, _GUIDE, place=2)
 
 
@@ -172,6 +179,7 @@ def _bill(panel: Panel, choices: Listing, found: Table, places: Ref) -> None:
         table.fill(index, (call("IFERROR", Formula(each), "") for each in totals))
     is_shaded = f'AND(${table[2][0].address}<>"",MOD(ROW(),2)=1)'
     panel.canvas.highlight(table.body, is_shaded, (style.INK, style.MIST))
+    panel.canvas.print_only_used(table[2], computed=True, at_least=verdict.TABLES_ROW + _CHART_ROWS)
 
 
 def _chart(answer: verdict.Outcome, curve: Formula, money: Ref, spent: Ref, best: Ref) -> Chart:

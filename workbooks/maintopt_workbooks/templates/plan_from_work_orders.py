@@ -17,6 +17,7 @@ from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Column, Input, Panel, Result, Table
 from maintopt_workbooks.plan import pages
 from maintopt_workbooks.plan.pages import NAME, Pages
+from maintopt_workbooks.templates._inputs import HAS_ADD_IN
 from maintopt_workbooks.templates._verdict import keep
 
 MAX_POSITIONS = 500
@@ -76,7 +77,7 @@ class _Live:
             for label in ("due", "baseline", "backtest", "coverage", "account")
         }
         table = replace(workings.take(2 + len(FIGURES)), width=2)
-        workings.canvas.put_array(table, self._if_planned("table"), NAME)
+        workings.canvas.put_array(table, self._block("table"), NAME)
         workings.canvas.last_printed_row = table[-1].row
         self._values |= {label: table[1].offset(2 + at) for at, label in enumerate(FIGURES)}
 
@@ -86,7 +87,7 @@ class _Live:
     def rows(self, label: str) -> Sequence[Sequence[Content]]:
         if label not in self._blocks:
             height, width = _BLOCKS[label]
-            formula = self._if_planned(label)
+            formula = self._block(label)
             if label == "codes":
                 formula = call("IFERROR", self._output(label), "")
             self._workings.take()
@@ -114,6 +115,10 @@ class _Live:
 
     def _if_planned(self, label: str) -> Formula:
         return when(self.has_plan, self._output(label))
+
+    def _block(self, label: str) -> Formula:
+        """LibreOffice recomputes blocks and empty results, which must not show #NAME?."""
+        return when(HAS_ADD_IN[0], self._if_planned(label))
 
 
 def _lay_out(book: Book) -> None:

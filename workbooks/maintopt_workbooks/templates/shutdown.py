@@ -40,6 +40,8 @@ _LABELS = {
     "preventive_cost": "Preventive cost",
     "failure_cost": "Failure cost",
     "repair_cost": "Repair cost",
+    "parts has": "The sheet Parts has",
+    "parts (": "The sheet Parts (",
 }
 _SUMMARY = "How often to stop the whole line, and which parts to replace at each stop."
 _GUIDE = {
@@ -65,7 +67,7 @@ _GUIDE = {
 
 
 def _lay_out(book: Book) -> None:
-    plan = book.sheet("Plan", _WIDTHS, book.title, _SUMMARY, landscape=False)
+    plan = book.sheet("Plan", _WIDTHS, book.title, _SUMMARY)
     parts, checks = _parts(book)
     workings, inputs = verdict.workings_panel(book), plan.panel(verdict.INPUTS, verdict.BODY_ROW)
     inputs.heading("Your line")
@@ -220,6 +222,7 @@ def _calendar(
     is_shaded = f'AND(${every[0].address}<>"",MOD(ROW(),2)=0)'
     plan.highlight(table[0].to(table[2]), is_shaded, (style.INK, style.MIST))
     plan.highlight(table[3].to(table.body), is_shaded, (style.TEAL, style.MIST))
+    plan.print_only_used(table[2], computed=True)
 
 
 WORKBOOK = Design("shutdown", "Shutdown plan", _SUMMARY, _lay_out)
