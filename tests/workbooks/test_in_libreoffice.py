@@ -2,10 +2,12 @@
 
 import csv
 
+import openpyxl
 import pytest
 
 from maintopt_addin.libreoffice import installer
 from maintopt_workbooks import headless
+from maintopt_workbooks.build import workbook_bytes
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.panel import Column
@@ -84,3 +86,15 @@ def test_without_the_add_in_a_template_says_so(tmp_path):
     )
     sentence = values((tmp_path / "out" / path.name).read_bytes())["Plan"][3][1]
     assert sentence.startswith("No plan. The add-in is not loaded.")
+
+
+def test_without_the_add_in_the_plan_from_work_orders_reads_as_stored(tmp_path):
+    require_libreoffice()
+    path = tmp_path / "plant.xlsx"
+    path.write_bytes(workbook_bytes("plan-from-work-orders"))
+    run_office(
+        tmp_path / "profile", "--convert-to", "xlsx", "--outdir", str(tmp_path / "out"), str(path)
+    )
+    book = openpyxl.load_workbook(tmp_path / "out" / path.name, read_only=True, data_only=True)
+    assert book["Summary"]["B4"].value.startswith("The plan costs")
+    assert not [sheet.title for sheet in book if any("#NAME?" in row for row in sheet.values)]

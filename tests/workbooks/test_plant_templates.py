@@ -84,7 +84,7 @@ def test_defect_inspection():
         ),
         ("shutdown", {}, {"Parts": {"Name": Paste([[None] * 8] * 8)}}, "List a part"),
         ("shutdown", {"One stop": None}, {}, "“One stop” is empty"),
-        ("allocation", {"Budget": 10_000}, {}, "limit on cost, 10000, is below"),
+        ("allocation", {"Budget": 10_000}, {}, "The budget, 10000, is below"),
         ("allocation", {"Budget": None, "Highest weight": None}, {}, "Give a budget"),
         ("allocation", {}, {"Choices": {"Sand": 92}}, "the reliability in row 9"),
         ("standby", {"A spare starts": 97}, {}, "“A spare starts” must be from 0% to 100%"),

@@ -125,7 +125,7 @@ def lives(*rows):
         (PART, {"Planned replacement": 0}, "sooner"),
         (COMPARE, {"Repair": -1}, "“Repair”"),
         (COMPARE, {"Distribution": None}, "Choose a distribution"),
-        (LINE, {"Quick repair": None}, "“Quick repair”"),
+        (LINE, {"Quick repair": None}, "No plan. Fill in “Quick repair”."),
         (LINE, {"Planned line service": None}, "planned line service"),
         (LINE, lives(), "at least one machine"),
         (LINE, lives(["weibull", 2, 900], ["exponential", 2, 900]), "Machine 2 of the table"),
