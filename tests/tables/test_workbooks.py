@@ -143,5 +143,5 @@ def test_durations_are_ages_in_hours(tmp_path):
         return list(with_numbers(table, ()).items())[1]
 
     column, fault = typed("age")
-    assert (column.header, list(column.cells), fault) == ("age (hour)", [36.5, 0.25, 2400, 6], "")
+    assert (column.header, list(column.cells), fault) == ("age (hours)", [36.5, 0.25, 2400, 6], "")
     assert "is in hours, but its column is in day" in typed("age (days)")[1]

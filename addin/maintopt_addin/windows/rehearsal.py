@@ -24,7 +24,15 @@ def rehearse() -> None:
     import_module("maintopt_addin.excel.udfs")
     for module, name in sorted({each for source in sources for each in _imports(source)}):
         if module.partition(".")[0] not in _ELSEWHERE:
-            __import__(module, fromlist=[name] if name else [])
+            _load(module, name)
+
+
+def _load(module: str, name: str) -> None:
+    try:
+        __import__(module, fromlist=[name] if name else [])
+    except ModuleNotFoundError as error:  # some of our own modules run only inside LibreOffice
+        if (error.name or "").partition(".")[0] not in _ELSEWHERE:
+            raise
 
 
 def _imports(source: Path) -> Iterator[tuple[str, str]]:
