@@ -14,3 +14,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The installer's tests take minutes in one worker, so they start first."""
+    items.sort(key=lambda item: item.path.parts[-2:] != ("windows", "test_installer.py"))

@@ -9,4 +9,5 @@ if __name__ == "__main__":
     launcher = runpy.run_path(str(Path(__file__).resolve().parent.parent / "addin" / "run.py"))
     launcher["prepare"]("dev")
     pytest = [str(launcher["PYTHON"]), "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile"]
-    sys.exit(subprocess.call([*pytest, "--maxprocesses", "4", *sys.argv[1:]], cwd=launcher["ROOT"]))
+    pytest += ["--maxprocesses", "4", "--no-loadscope-reorder"]
+    sys.exit(subprocess.call([*pytest, *sys.argv[1:]], cwd=launcher["ROOT"]))

@@ -134,7 +134,7 @@ class Surface:
         room_at, room_slope = _with_slope(room, bounds[1])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # of steps clipped to the limits
-            result = minimize(  # type: ignore[call-overload]
+            result = minimize(
                 loss_at,
                 np.zeros_like(start),
                 method="SLSQP",

@@ -123,7 +123,7 @@ class FailureAges:
         return seconds, states[0, 0]
 
     def _first_failures(
-        self, start: complex, spacing: float, size: int, beyond: Complexes | float
+        self, start: complex, spacing: float, size: int, beyond: Complexes | Floats | float
     ) -> Complexes:
         """The first failure's states, and one more for the ages beyond the panels."""
         long, short = _waves(self._ages, start, spacing, size)
