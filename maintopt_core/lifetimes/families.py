@@ -14,7 +14,7 @@ from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import name_key
 
 FAMILIES = Family.by_name
-_FAR_TAIL = 300.0  # a cumulative hazard past which the gamma's survival nears underflow
+FAR_TAIL = 300.0  # a cumulative hazard past which the gamma's survival nears underflow
 _TAIL_TERMS = 10  # that far out, term n shrinks the error by n/600 or better
 _EARLY_TERMS = 18  # of the normal's series, whose last is under 1e-17
 
@@ -114,7 +114,7 @@ class Gamma(Family):
         level, late = np.empty_like(x), x > self._late_from
         level[~late] = -np.log1p(-special.gammainc(self.shape, x[~late]))
         level[late] = -np.log(special.gammaincc(self.shape, x[late]))
-        far = level > _FAR_TAIL
+        far = level > FAR_TAIL
         if far.any():
             level[far] = np.log(self._tail_hazard(x[far])) - self._log_density(x[far])
         return level
@@ -122,7 +122,7 @@ class Gamma(Family):
     def _hazard(self, age: Floats) -> Floats:
         x, level = self._in_scales(age), self._cumulative_hazard(age)
         rate = np.asarray(np.exp(self._log_density(x) + level))
-        far = level > _FAR_TAIL
+        far = level > FAR_TAIL
         if far.any():
             rate[far] = self._tail_hazard(x[far])
         return np.asarray(rate / self.scale)

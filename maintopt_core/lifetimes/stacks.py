@@ -11,8 +11,6 @@ from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.roots import find_roots
 
-_FAR_TAIL = 300.0
-
 
 class Stack:
     """The family's own formulas, run on columns of parameters. Ages are positive and finite."""
@@ -52,7 +50,7 @@ class _Gammas(Stack):
         level, late = np.empty_like(x), x > 2 * shape + 2
         level[~late] = -np.log1p(-special.gammainc(shape[~late], x[~late]))
         level[late] = -np.log(special.gammaincc(shape[late], x[late]))
-        if (far := level > _FAR_TAIL).any():
+        if (far := level > families.FAR_TAIL).any():
             tail = _with_arrays(families.Gamma, np.array([shape[far], x[far]]))
             level[far] = np.log(tail._tail_hazard(x[far])) - tail._log_density(x[far])
         return level

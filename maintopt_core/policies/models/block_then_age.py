@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.contract import Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
-from maintopt_core.policies.cycles.renewal_ages import renewing_floor
-from maintopt_core.policies.models.age import Age
+from maintopt_core.policies.cycles.renewing import RenewsEveryFailure
 from maintopt_core.policies.play import NEW, Failure, Response
 
 
 @dataclass(frozen=True, kw_only=True)
-class BlockThenAge(BlockFirst):
+class BlockThenAge(RenewsEveryFailure, BlockFirst):
     """Fit a new unit at each failure until the switch age, then start afresh at the next failure or
     at the age."""
 
@@ -36,18 +35,6 @@ class BlockThenAge(BlockFirst):
             )
         planned = Event(Kind.PREVENTIVE, self.preventive_cost, 1 - failed)
         return Cycle(length, (planned, Event(Kind.FAILURE, self.failure_cost, failed), interim))
-
-    @property
-    def yardstick(self) -> Policy:
-        """Every unit is in effect replaced at an age."""
-        failure = min(self.interim_cost, self.failure_cost)
-        return Age(
-            lifetime=self.lifetime, preventive_cost=self.preventive_cost, failure_cost=failure
-        )
-
-    def cost_floor(self, age: Floats, second: Floats) -> Floats:
-        failure = min(self.interim_cost, self.failure_cost)
-        return renewing_floor(self.lifetime, age, self.preventive_cost, failure)
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision

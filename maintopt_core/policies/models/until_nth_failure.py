@@ -6,15 +6,14 @@ from functools import cached_property
 
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Series
-from maintopt_core.policies.contract import ENDLESS_REPAIR, Kind, Policy, Second
+from maintopt_core.policies.contract import ENDLESS_REPAIR, Kind, Second
 from maintopt_core.policies.cycles.counted_failures import MOST_WAVES, CountedFailures
 from maintopt_core.policies.cycles.renewal_ages import (
-    renewing_floor,
     settled_age,
     wave_ages,
 )
+from maintopt_core.policies.cycles.renewing import RenewsEveryFailure
 from maintopt_core.policies.cycles.repair_first import ends_dearly
-from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.play import Failure, Response
 
 
@@ -40,7 +39,7 @@ class UntilNthFailure(CountedFailures):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BlockUntilNthFailure(UntilNthFailure):
+class BlockUntilNthFailure(RenewsEveryFailure, UntilNthFailure):
     """Failed units are renewed, until the age or the last allowed failure ends the cycle."""
 
     name = "block_until_nth_failure"
@@ -62,18 +61,6 @@ class BlockUntilNthFailure(UntilNthFailure):
         if second == math.inf or self.lifetime.mean == math.inf:
             return math.inf
         return second * self.lifetime.mean + math.sqrt(second) * self._settled_age
-
-    @property
-    def yardstick(self) -> Policy:
-        """Every unit is in effect replaced at an age."""
-        failure = min(self.interim_cost, self.failure_cost)
-        return Age(
-            lifetime=self.lifetime, preventive_cost=self.preventive_cost, failure_cost=failure
-        )
-
-    def cost_floor(self, age: Floats, second: Floats) -> Floats:
-        failure = min(self.interim_cost, self.failure_cost)
-        return renewing_floor(self.lifetime, age, self.preventive_cost, failure)
 
     @cached_property
     def _settled_age(self) -> float:
