@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.estimate import Estimate
 from maintopt_core.fitting.likelihood import Likelihood
@@ -17,6 +16,7 @@ from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import Delayed
 from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.surface import Aim, Surface
 from maintopt_core.fitting.uncertainty import Solved, no_answer_for_one
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError
 from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.nearby import Plan, best_between

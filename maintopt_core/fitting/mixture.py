@@ -9,7 +9,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.condensing import COARSE, condensed
 from maintopt_core.fitting.estimate import Estimate
@@ -23,6 +22,7 @@ from maintopt_core.lifetimes.delayed import delayed
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.lifetimes.mixture import Mixture
 from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import NoAnswerError
 
 MIXTURE = "mixture"

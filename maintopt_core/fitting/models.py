@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes import families
 from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 

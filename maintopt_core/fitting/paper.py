@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes import families
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 
 @dataclass(frozen=True)

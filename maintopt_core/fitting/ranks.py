@@ -1,10 +1,10 @@
 """Median ranks: the share failed at which each failure is plotted on probability paper."""
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 _SERIES_FROM = 60.0  # ranks this far from both ends have their median to 1e-9 by the series
 

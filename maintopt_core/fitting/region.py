@@ -9,12 +9,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.search import Peak, find_fall
 from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.numerics.libraries import special
 
 _DIRECTIONS, _BORDER = 8, 72
 _TOLERANCE, _MAX_REFINEMENTS = 0.025, 10

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 # Over the form, the best age has a least value. With few failures an interval can therefore hardly
 # lie wholly below the truth, and its lower end takes more of the misses. These four constants

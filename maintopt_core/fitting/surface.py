@@ -8,11 +8,11 @@ from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.search import Peak, find_fall
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 Aim = Callable[[Floats], float]
 

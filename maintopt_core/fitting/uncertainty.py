@@ -8,12 +8,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.region import Region
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.nearby import Plan, best_between, paying_near

@@ -132,7 +132,7 @@ class Lifetime(ABC):
         with np.errstate(divide="ignore"):
             return self.age_at_hazard(-np.log1p(-np.asarray(probability, dtype=float)))
 
-    def next_failure(self, age: Floats, rng: np.random.Generator) -> Floats:
+    def next_failure(self, age: Floats, rng: "np.random.Generator") -> Floats:
         """A random age at failure for units that work at these ages."""
         level_at, age_at = self._for_drawing
         levels, used = rng.exponential(size=len(age)), np.flatnonzero(age > 0)

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 _NEAR_UNDERFLOW = 300.0
 _FEW_TERMS = 12

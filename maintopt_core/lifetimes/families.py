@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import name_key
 

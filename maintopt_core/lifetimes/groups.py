@@ -37,7 +37,7 @@ class Group(ABC):
     def mean_last_failure(self) -> float: ...
 
     @abstractmethod
-    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+    def draw(self, runs: int, rng: "np.random.Generator") -> Floats:
         """Random lives, a row for each unit."""
 
 
@@ -70,7 +70,7 @@ class Independent(Group):
         parts = [EqualUnits(life, 1, n) if n > 1 else life for life, n in self._kinds.items()]
         return (DifferentUnits(tuple(parts), 1) if len(parts) > 1 else parts[0]).mean
 
-    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+    def draw(self, runs: int, rng: "np.random.Generator") -> Floats:
         return np.array([unit.next_failure(np.zeros(runs), rng) for unit in self.units])
 
     @cached_property

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Exponential
@@ -12,6 +11,7 @@ from maintopt_core.lifetimes.forms import bind_numbers
 from maintopt_core.lifetimes.grammar import parse_call
 from maintopt_core.lifetimes.groups import Group
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import label_key, name_key
 
@@ -77,7 +77,7 @@ class GumbelPair(Pair):
         root = 2 * math.sqrt(self.rate3)
         return math.sqrt(math.pi) / root * float(special.erfcx(total / root))
 
-    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+    def draw(self, runs: int, rng: "np.random.Generator") -> Floats:
         # Given the first life, the second is a mixture of one and of two exponential stages.
         first = rng.exponential(size=runs) / self.rate1
         rate = self.rate2 + self.rate3 * first
@@ -114,7 +114,7 @@ class MarshallOlkinPair(Pair):
     def mean_first_failure(self) -> float:
         return 1 / (self.rate1 + self.rate2 + self.rate3)
 
-    def draw(self, runs: int, rng: np.random.Generator) -> Floats:
+    def draw(self, runs: int, rng: "np.random.Generator") -> Floats:
         shocks = rng.exponential(size=(3, runs)) / [[self.rate1], [self.rate2], [self.rate3]]
         return np.asarray(np.minimum(shocks[:2], shocks[2]))
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes import families
 from maintopt_core.lifetimes.family import Family
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.roots import find_roots
 
 

@@ -8,7 +8,6 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.counting import (
@@ -21,6 +20,7 @@ from maintopt_core.lifetimes.delayed import delayed, split_delay
 from maintopt_core.lifetimes.forms import bind, number, text_form, whole
 from maintopt_core.lifetimes.grammar import Call
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import exact_text
 

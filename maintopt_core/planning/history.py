@@ -9,10 +9,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtr
 
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
+from maintopt_core.numerics.libraries import special
 
 _BACKTEST_TAIL = 0.025
 
@@ -127,7 +127,9 @@ class Backtest:
         """Holds a Poisson count 95 times in 100."""
         spread = 3 * math.sqrt(self.expected) + 5
         counts = np.arange(max(0, int(self.expected - spread)), int(self.expected + spread))
-        ends = np.searchsorted(pdtr(counts, self.expected), [_BACKTEST_TAIL, 1 - _BACKTEST_TAIL])
+        ends = np.searchsorted(
+            special.pdtr(counts, self.expected), [_BACKTEST_TAIL, 1 - _BACKTEST_TAIL]
+        )
         return int(counts[ends[0]]), int(counts[ends[1]])
 
     @property

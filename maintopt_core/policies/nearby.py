@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING, Status
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, optimise

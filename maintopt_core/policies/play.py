@@ -28,7 +28,7 @@ class Step:
     """Run up while waiting, within the time that was left."""
 
 
-Player = Callable[[np.ndarray, Floats, np.random.Generator], Step]
+Player = Callable[[np.ndarray, Floats, "np.random.Generator"], Step]
 """From the numbers of the runs that go on, and the time left in each, to their next events."""
 
 
@@ -46,7 +46,7 @@ class Failure:
     """That of the cycle's last response, or 0."""
     decision: float
     """The switch age, or the number of the failure that ends a cycle."""
-    rng: np.random.Generator
+    rng: "np.random.Generator"
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Replacing:
         # Every unit on a line has one age, since only minimal repairs leave a cycle running there.
         states, held = np.zeros((4, runs)), np.arange(runs)
 
-        def step(going: np.ndarray, time_left: Floats, rng: np.random.Generator) -> Step:
+        def step(going: np.ndarray, time_left: Floats, rng: "np.random.Generator") -> Step:
             nonlocal states, held
             if len(going) < len(held):
                 goes_on = np.zeros(runs, dtype=bool)

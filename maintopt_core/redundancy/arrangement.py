@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.counting import weighted
 from maintopt_core.lifetimes.systems import MAX_EQUAL_UNITS, CcfForm, k_out_of_n
 from maintopt_core.numerics.arrays import Floats, Ints
+from maintopt_core.numerics.libraries import special
 
 USUAL_UNITS = 1000  # tables are made for this many, or where that is too few for the most allowed
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
+from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.planning.history import Events, Lives, Work, merge_orders, trend_score
 from maintopt_core.planning.meters import Meters
@@ -158,7 +158,7 @@ class Log:
         """Clauses on what a fit to these lives hides. `tests` such fits share the trend's level."""
         lives, clauses = self.lives.take(chosen), []
         score = trend_score(lives)
-        if (chance := 2 * float(ndtr(-abs(score)))) < TREND_LEVEL / tests:
+        if (chance := 2 * float(special.ndtr(-abs(score)))) < TREND_LEVEL / tests:
             clauses.append(
                 f"lives are getting {'shorter' if score > 0 else 'longer'} ({TREND_TEST}, "
                 f"p {f'= {chance:.1g}' if chance >= 1e-4 else '< 0.0001'}), so one lifetime does "

@@ -7,10 +7,13 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 from typer.testing import CliRunner
 
 from maintopt_addin.cli import console
+from maintopt_addin.cli.commands import plan
 from maintopt_addin.cli.main import create_app
+from maintopt_addin.cli.plain_calls import plain_arguments
 from maintopt_addin.cli.workers import in_workers
 from tests.headless.books import build, stored
 
@@ -76,15 +79,57 @@ def test_eval_of_what_is_no_formula(formula):
     assert (result.stdout, result.exit_code) == ("", 2)
 
 
-def test_eval_loads_no_heavy_library():
+def loading_heavy_libraries(*arguments):
     script = (
         "import sys, atexit; from maintopt_addin.cli.main import main;"
-        "atexit.register(lambda: print({'openpyxl', 'rich', 'pydantic'} & set(sys.modules)));"
-        "main()"
+        "heavy = {'openpyxl', 'rich', 'pydantic', 'scipy.special', 'numpy.random'};"
+        "atexit.register(lambda: print(heavy & set(sys.modules))); main()"
     )
-    command = [sys.executable, "-c", script, "eval", 'RELIABILITY(1,"exponential(1)")']
-    value, loaded = subprocess.run(command, capture_output=True, check=True).stdout.split()
+    command = [sys.executable, "-c", script, *arguments]
+    return subprocess.run(command, capture_output=True, check=True).stdout.split()
+
+
+def test_eval_loads_no_heavy_library():
+    value, loaded = loading_heavy_libraries("eval", 'RELIABILITY(1,"gamma(1, 1)")')
     assert (float(value), loaded) == (pytest.approx(math.exp(-1)), b"set()")
+
+
+def test_a_csv_plan_loads_no_heavy_library(tmp_path):
+    assets, out = tmp_path / "assets.csv", tmp_path / "plan.csv"
+    assets.write_text("shape,scale,preventive_cost,failure_cost\n2.5,1000,1,5\n")
+    assert loading_heavy_libraries("plan", assets, "--out", out)[-1] == b"set()"
+    assert "493.04" in out.read_text()
+
+
+def test_scipy_is_whole_after_our_short_way_to_its_functions():
+    script = (
+        "from maintopt_core.numerics.libraries import special; import scipy.special, scipy.stats;"
+        "assert special.gamma is scipy.special.gamma and special.comb(4, 2) == 6;"
+        "assert scipy.stats.norm.cdf(0) == 0.5"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    ("call", "is_plain"),
+    [
+        ("a.csv --out b.csv", True),
+        ("--force --records-sheet --force --out b --out c a --semicolons --options x=1", True),
+        ("a.csv", False),
+        ("a.csv --out", False),
+        ("a.csv b.csv --out c.csv", False),
+        ("a.csv --out b.csv --help", False),
+        ("a.csv --out b.csv --jobs 0", False),
+        ("a.csv --out b.csv --keep x", False),
+    ],
+)
+def test_a_call_that_skips_the_parser_is_read_as_the_parser_would(call, is_plain):
+    found = plain_arguments(plan.command, call.split())
+    assert (found is not None) == is_plain
+    if found:
+        parser = typer.main.get_command(create_app(("plan", "eval"))).commands["plan"]
+        parsed = parser.make_context("plan", call.split()).params
+        assert found == {name: value for name, value in parsed.items() if value}
 
 
 def test_eval_as_a_process_ends_with_its_status():

@@ -1,18 +1,24 @@
 """The entry point. Each command lives in the module of its name, under `commands`."""
 
+import atexit
+import gc
 import io
 import os
 import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Annotated
 
 import typer
 
 from maintopt_addin.cli import wildcards
+from maintopt_addin.cli.plain_calls import run_if_plain
 
 COMMANDS = (
     "build", "new", "eval", "recalc", "optimize", "fit", "plan", "install", "uninstall", "doctor",
 )  # fmt: skip
+_QUICK_TO_START = ("eval", "fit", "plan")
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _IS_WINDOWS = sys.platform == "win32"
 
 
@@ -20,6 +26,10 @@ def _show_version(is_asked: bool) -> None:
     if is_asked:
         print("maintopt", import_module("importlib.metadata").version("maintopt"))
         raise typer.Exit
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f"maintopt_addin.cli.commands.{command}")
 
 
 def create_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
@@ -45,7 +55,7 @@ def create_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
         """
 
     for name in names:
-        module = import_module(f"maintopt_addin.cli.commands.{name}")
+        module = _module(name)
         summary = module.command.__doc__.partition("\n")[0]  # the default cuts it short
         settings = getattr(module, "SETTINGS", None)
         app.command(name, short_help=summary, context_settings=settings)(module.command)
@@ -62,6 +72,9 @@ def _pipe_in_utf8() -> None:
 
 def main() -> None:
     _pipe_in_utf8()
+    # Nearly all that a command makes lives to its end, so searching for garbage is mostly waste.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     # Workers fill the cores, and the number of threads would change a result's last digits.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
@@ -69,7 +82,8 @@ def main() -> None:
         sys.argv[1:] = [*sys.argv[2:], "--help"]
     # Loading only the command that was asked for keeps start-up short.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
-    if asked == ("eval",):
-        import_module("maintopt_addin.cli.commands.eval").run_if_plain(sys.argv[2:])
-    arguments = wildcards.expanded(sys.argv[1:]) if _IS_WINDOWS else sys.argv[1:]
+    is_formula = asked == ("eval",)
+    arguments = wildcards.expanded(sys.argv[1:]) if _IS_WINDOWS and not is_formula else sys.argv[1:]
+    if asked and asked[0] in _QUICK_TO_START:
+        run_if_plain(_module(asked[0]).command, arguments[1:])
     create_app(asked or COMMANDS)(arguments, prog_name="maintopt")

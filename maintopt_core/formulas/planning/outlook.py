@@ -8,7 +8,6 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from scipy.special import pdtrik
 
 from maintopt_core.cells.reports import attempt
 from maintopt_core.formulas.fitting.groups import type_column
@@ -18,6 +17,7 @@ from maintopt_core.formulas.planning.result import Plan
 from maintopt_core.formulas.planning.schedule import Schedule
 from maintopt_core.lifetimes.families import Weibull
 from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.planning.deferral import rows_by_key
 from maintopt_core.planning.forecast import Fleet, forecast
 from maintopt_core.planning.sampled_forecast import sampled_forecast
@@ -125,7 +125,7 @@ class Outlook:
             is_exact = isinstance(stock, int)
             if not isinstance(stock, int):
                 need = failures + planned
-                stock = math.ceil(pdtrik(SERVICE_LEVEL, need)) if need > 1e-3 else 0
+                stock = math.ceil(special.pdtrik(SERVICE_LEVEL, need)) if need > 1e-3 else 0
             name = self._part_names[rows[0]] or (
                 self._plan.asset_name(rows[0]) + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
             )

@@ -4,10 +4,10 @@ import math
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats, filled_in
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.quadrature import RunningIntegral
 from maintopt_core.numerics.renewal.series import Row, Series
 

@@ -5,10 +5,10 @@ is a sum, over its jumps, of the other factor's integral.
 """
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.lifetimes.table import Table
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 
 _TERMS_AT_ONCE = 16_000
 _MOST_CANCELLATION = 3e5

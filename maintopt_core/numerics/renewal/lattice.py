@@ -11,9 +11,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.quadrature import gauss_rule
 from maintopt_core.numerics.renewal.life import RESOLVING_NODES
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.renewal.failure_ages import PANEL_PHASE, FailureAges
 from maintopt_core.numerics.renewal.lattice import Complexes, octave_places
 from maintopt_core.numerics.renewal.life import Life, failure_free_age

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.renewal.lattice import Complexes
 
 _MOST_MULTIPLIED = 64

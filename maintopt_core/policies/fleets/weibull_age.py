@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.numerics.libraries import special
 from maintopt_core.numerics.roots import find_roots
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
 from maintopt_core.policies.fleets.assets import Assets

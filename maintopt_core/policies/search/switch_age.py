@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from maintopt_core.numerics.arrays import Floats, thinned
+from maintopt_core.numerics.libraries import special
 from maintopt_core.policies.search.landscape import TIE, Landscape, Point, simplest_best
 from maintopt_core.policies.search.lines import Scan, lowest_points
 

@@ -1,7 +1,6 @@
 """`maintopt eval`."""
 
 import json
-import sys
 from typing import Annotated
 
 import typer
@@ -33,20 +32,6 @@ def command(
         console.say_table([[_shown(cell) for cell in row] for row in as_grid(answer.value)])
     if answer.failed:
         console.fail(answer.reason)
-
-
-def run_if_plain(arguments: list[str]) -> None:
-    """Runs a call that needs no parser and exits, since Typer takes longer than most formulas."""
-    formulas = [each for each in arguments if each != "--json"]
-    if len(formulas) != 1 or formulas[0].startswith("-"):
-        return
-    try:
-        command(formulas[0], as_json=formulas != arguments)
-    except typer.Exit as stop:
-        sys.exit(stop.exit_code)
-    except (KeyboardInterrupt, BrokenPipeError):
-        sys.exit(console.ExitStatus.PROBLEMS)
-    sys.exit(console.ExitStatus.OK)
 
 
 def _plain(value: Value) -> object:

@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from maintopt_core.numerics.libraries import special
 from maintopt_workbooks.headless.engine.functions.declaring import by_name
 from maintopt_workbooks.headless.engine.library import borrow
 from maintopt_workbooks.headless.engine.values import Data, elements, unsupported
