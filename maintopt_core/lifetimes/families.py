@@ -1,22 +1,27 @@
-"""The parametric families, in the order in which users see them listed."""
+"""The parametric families, in the order in which users see them listed.
+
+`stacks` runs their hazards on columns of parameters, so those formulas must broadcast.
+"""
 
 import math
 import sys
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from maintopt_core.lifetimes.family import Family
-from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.numerics.libraries import special
+from maintopt_core.numerics.quadrature import gauss_panels
 from maintopt_core.outcomes import InputError, quoted, suggest
 from maintopt_core.spelling import name_key
 
 FAMILIES = Family.by_name
-FAR_TAIL = 300.0  # a cumulative hazard past which the gamma's survival nears underflow
+_FAR_TAIL = 300.0  # a cumulative hazard past which the gamma's survival nears underflow
 _TAIL_TERMS = 10  # that far out, term n shrinks the error by n/600 or better
-_EARLY_TERMS = 18  # of the normal's series, whose last is under 1e-17
+_EARLY_NODES = 6  # they integrate the start of the normal's density to rounding
 
 
 def family_named(name: str) -> type[Family]:
@@ -39,7 +44,7 @@ class Weibull(Family):
 
     @property
     def limiting_hazard(self) -> float:
-        return math.inf if self.shape > 1 else 1 / self.scale if self.shape == 1 else 0.0
+        return cast(float, math.inf ** (self.shape - 1) / self.scale)
 
     @cached_property
     def mean(self) -> float:
@@ -112,25 +117,27 @@ class Gamma(Family):
     def _cumulative_hazard(self, age: Floats) -> Floats:
         x = self._in_scales(age)
         level, late = np.empty_like(x), x > self._late_from
-        level[~late] = -np.log1p(-special.gammainc(self.shape, x[~late]))
-        level[late] = -np.log(special.gammaincc(self.shape, x[late]))
-        far = level > FAR_TAIL
+        level[~late] = -np.log1p(-special.gammainc(_at(self.shape, ~late), x[~late]))
+        level[late] = -np.log(special.gammaincc(_at(self.shape, late), x[late]))
+        far = level > _FAR_TAIL
         if far.any():
-            level[far] = np.log(self._tail_hazard(x[far])) - self._log_density(x[far])
+            shape, x = _at(self.shape, far), x[far]
+            level[far] = np.log(_gamma_tail_hazard(shape, x)) - log_gamma_density(shape, x)
         return level
 
     def _hazard(self, age: Floats) -> Floats:
         x, level = self._in_scales(age), self._cumulative_hazard(age)
-        rate = np.asarray(np.exp(self._log_density(x) + level))
-        far = level > FAR_TAIL
+        rate = np.asarray(np.exp(log_gamma_density(self.shape, x) + level))
+        far = level > _FAR_TAIL
         if far.any():
-            rate[far] = self._tail_hazard(x[far])
+            rate[far] = _gamma_tail_hazard(_at(self.shape, far), x[far])
         return np.asarray(rate / self.scale)
 
     def _age_at_hazard(self, level: Floats) -> Floats:
         ages, early = np.empty_like(level), level < 0.7
-        ages[early] = self.scale * special.gammaincinv(self.shape, -np.expm1(-level[early]))
-        ages[~early] = self.scale * special.gammainccinv(self.shape, np.exp(-level[~early]))
+        ages[early] = special.gammaincinv(_at(self.shape, early), -np.expm1(-level[early]))
+        ages[~early] = special.gammainccinv(_at(self.shape, ~early), np.exp(-level[~early]))
+        ages *= self.scale
         far = level > 700
         if far.any():
             ages[far] = super()._age_at_hazard(level[far])
@@ -145,19 +152,9 @@ class Gamma(Family):
         return np.asarray(np.minimum(age / self.scale, sys.float_info.max))
 
     @cached_property
-    def _late_from(self) -> float:
+    def _late_from(self) -> Floats:
         """In scales. Until here the chance of failure, which is quicker, keeps the digits too."""
-        return float(special.gammainccinv(self.shape, 0.1))
-
-    def _log_density(self, x: Floats) -> Floats:
-        return np.asarray(special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape))
-
-    def _tail_hazard(self, x: Floats) -> Floats:
-        """Legendre's continued fraction, for where the survival function underflows."""
-        fraction = np.zeros_like(x)
-        for term in range(_TAIL_TERMS, 0, -1):
-            fraction = term * (term - self.shape) / (x + (2 * term + 1 - self.shape) - fraction)
-        return (x + 1 - self.shape - fraction) / x
+        return np.asarray(special.gammainccinv(self.shape, 0.1))
 
 
 @dataclass(frozen=True)
@@ -248,30 +245,26 @@ class Normal(Family):
 
     @cached_property
     def mean(self) -> float:
-        return self.mean_life + self.sd * float(self._hazard(np.zeros(()))) * self.sd
+        return self.mean_life + self.sd * float(self._first_hazard)
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
-        at_zero = special.log_ndtr(self.mean_life / self.sd)
-        level = np.asarray(at_zero - special.log_ndtr((self.mean_life - age) / self.sd))
-        cancels = age < self._series_reach
+        score = self.mean_life / self.sd
+        level = special.log_ndtr(score) - special.log_ndtr((self.mean_life - age) / self.sd)
+        level, cancels = np.asarray(level), age < self._early_until
         if np.count_nonzero(cancels):
-            # The density's power series, integrated.
-            x = age[cancels] / self._series_reach
-            level[cancels] = -np.log1p(-x * np.polyval(self._early_series, x))
+            early, rise = (age / self.sd)[cancels], np.asarray(_at(score, cancels))[..., None]
+            share = gauss_panels(lambda x: np.exp(x * (rise - x / 2)), 0.0, early, _EARLY_NODES)
+            level[cancels] = -np.log1p(-share * _at(self._first_hazard, cancels))
         return level
 
     @cached_property
-    def _series_reach(self) -> float:
+    def _early_until(self) -> float:
         return self.sd / (1 + self.mean_life / self.sd) / 4
 
     @cached_property
-    def _early_series(self) -> Floats:
-        """Of the chance of failure over x, the age in reaches, with the highest power first."""
-        step, score = self._series_reach / self.sd, self.mean_life / self.sd
-        terms = [0.0, float(self._hazard(np.zeros(()))) * self._series_reach]
-        for power in range(1, _EARLY_TERMS):
-            terms.append(step * (score * terms[-1] - step * terms[-2]) / power)
-        return np.array([term / power for power, term in enumerate(terms) if power][::-1])
+    def _first_hazard(self) -> Floats:
+        """Per standard deviation."""
+        return normal_hazard(np.array(-self.mean_life / self.sd))
 
     def _hazard(self, age: Floats) -> Floats:
         return normal_hazard((age - self.mean_life) / self.sd) / self.sd
@@ -279,9 +272,13 @@ class Normal(Family):
     def _age_at_hazard(self, level: Floats) -> Floats:
         at_zero = special.log_ndtr(self.mean_life / self.sd)
         ages = np.asarray(self.mean_life - self.sd * special.ndtri_exp(at_zero - level))
-        cancels = ages < 0.01 * self.typical_age
+        cancels = ages < 0.01 * np.maximum(self.mean_life, self.sd)
         if cancels.any():
-            ages[cancels] = super()._age_at_hazard(level[cancels])
+            # Either start is good to eight digits, so a step of Newton's method gives the rest.
+            steady = level / self._first_hazard * self.sd
+            start = np.where(steady < 1e-7 * self._early_until, steady, ages)
+            step = (self._cumulative_hazard(start) - level) / self._hazard(start)
+            ages = np.where(cancels, start - np.where(np.isfinite(step), step, 0.0), ages)
         return ages
 
 
@@ -306,6 +303,24 @@ class Gompertz(Family):
 
     def _age_at_hazard(self, level: Floats) -> Floats:
         return self.scale * np.log1p(level / self.shape)
+
+
+def _at(parameter: Floats | float, places: Flags) -> Floats | float:
+    """For each chosen age. In a stack it is a column."""
+    is_column = isinstance(parameter, np.ndarray) and parameter.ndim
+    return np.broadcast_to(parameter, places.shape)[places] if is_column else parameter
+
+
+def log_gamma_density(shape: Floats | float, x: Floats) -> Floats:
+    return np.asarray(special.xlogy(shape - 1, x) - x - special.gammaln(shape))
+
+
+def _gamma_tail_hazard(shape: Floats | float, x: Floats) -> Floats:
+    """Legendre's continued fraction, for where the survival function underflows."""
+    fraction = np.zeros_like(x)
+    for term in range(_TAIL_TERMS, 0, -1):
+        fraction = term * (term - shape) / (x + (2 * term + 1 - shape) - fraction)
+    return (x + 1 - shape - fraction) / x
 
 
 def _log_ratio(age: Floats, scale: float) -> Floats:

@@ -1,7 +1,7 @@
 """A mixed population: each new unit belongs by chance to one of several groups."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import add
@@ -68,11 +68,11 @@ class Mixture(System):
 
     @property
     def limiting_hazard(self) -> float:
-        return min(group.limiting_hazard for group in self.groups)
+        return _least(group.limiting_hazard for group in self.groups)
 
     @property
     def tail_index(self) -> float:
-        return min(group.tail_index for group in self.groups)
+        return _least(group.tail_index for group in self.groups)
 
     @cached_property
     def max_age(self) -> float:
@@ -119,12 +119,12 @@ class Mixture(System):
         failed = np.asarray(sum(share * -np.expm1(-level) for share, level in levels))
         whole, is_late = np.asarray(-np.log1p(-failed)), failed >= 0.5
         if is_late.any():
-            logs = (math.log(share) - level[is_late] for share, level in levels)
+            logs = ((np.log(share) - level)[is_late] for share, level in levels)
             whole[is_late] = -reduce(np.logaddexp, logs)
         return whole
 
     def _raw_hazard(self, age: Floats) -> Floats:
-        logs = [math.log(share) - group.cumulative_hazard(age) for share, group in self._weighted]
+        logs = [np.log(share) - group.cumulative_hazard(age) for share, group in self._weighted]
         rates, top = [group.hazard(age) for group in self.groups], reduce(np.maximum, logs)
         weights = [np.exp(each - top) for each in logs]
         total = sum(np.where(w > 0, w * rate, 0.0) for w, rate in zip(weights, rates, strict=True))
@@ -132,3 +132,9 @@ class Mixture(System):
 
     def _mtgo(self, age: Floats) -> Floats:
         return np.asarray(sum(share * group.mtgo(age) for share, group in self._weighted))
+
+
+def _least(values: Iterable[float]) -> float:
+    """In a stack they are columns."""
+    least = reduce(np.minimum, values)
+    return least if np.ndim(least) else float(least)

@@ -6,32 +6,43 @@ from functools import cache, lru_cache
 
 from maintopt_core.discovery import modules_of
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.delayed import Delayed
+from maintopt_core.lifetimes.delayed import Delayed, delayed
 from maintopt_core.lifetimes.families import FAMILIES, family_named
+from maintopt_core.lifetimes.family import Family
 from maintopt_core.lifetimes.forms import FORMS, FormReader, bind_numbers, number
 from maintopt_core.lifetimes.grammar import Call, parse_call
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import name_key
 
 _NUMBER = r"([0-9]{1,30}(?:\.[0-9]{1,30})?(?:e[+-]?[0-9]{1,2})?)"
-_PLAIN = re.compile(rf"([a-z]+)\((?:([a-z]+)=)?{_NUMBER}, ?(?:([a-z]+)=)?{_NUMBER}\)")
+_PLAIN = re.compile(
+    rf"([a-z]+)\((?:([a-z]+)=)?{_NUMBER}(?:, ?(?!location)(?:([a-z]+)=)?{_NUMBER})?"
+    rf"(?:, ?location={_NUMBER})?\)"
+)
 
 
 @lru_cache(maxsize=512)
 def parse_lifetime(text: str) -> Lifetime:
     """Equal texts share one object, and so its integrals."""
-    return _plain_family(text) or _lifetime(parse_call(text))
+    if plain := plain_family(text):
+        family, (location, *parameters) = plain
+        return delayed(family(*parameters), location)
+    return _lifetime(parse_call(text))
 
 
-def _plain_family(text: str) -> Lifetime | None:
-    """A short cut past the grammar, for the two spellings that fill a fleet's column."""
-    match = _PLAIN.fullmatch(text)
-    if match is None or match[1] not in FAMILIES:
+def plain_family(text: str) -> tuple[type[Family], tuple[float, ...]] | None:
+    """The family, with the location and the parameters, which are not checked. This is a short cut
+    past the grammar, for the spellings that fill a fleet's column."""
+    if not (match := _PLAIN.fullmatch(text)):
         return None
-    family, labels = FAMILIES[match[1]], (match[2], match[4])
-    if len(family.parameter_names) != 2 or labels not in (family.parameter_names, (None, None)):
+    name, label, first, second_label, second, location = match.groups()
+    family = FAMILIES.get(name)
+    if not family or len(family.parameter_names) != (2 if second else 1):
         return None
-    return family(float(match[3]), float(match[5]))
+    if (label or second_label) and (label, second_label) != (*family.parameter_names, None)[:2]:
+        return None
+    numbers = float(location or 0), float(first)
+    return family, (*numbers, float(second)) if second else numbers
 
 
 def _lifetime(call: Call) -> Lifetime:

@@ -42,9 +42,8 @@ def assert_same(together, alone):
             assert together[label] == value
         else:
             loosely = label.startswith("window") or label == "saving"  # these magnify an error
-            assert together[label] == approx(value, rel=1e-5 if loosely else 2e-8, nan_ok=True), (
-                label
-            )
+            near = approx(value, rel=1e-5 if loosely else 2e-8, abs=0, nan_ok=True)
+            assert together[label] == near, label
 
 
 def one_by_one(policy, life, price, options):
@@ -67,6 +66,40 @@ def test_a_range_gives_each_cells_answer(policy, family, terms, monkeypatch):
     for row in range(0, ROWS, 3):
         together = {label: column[row] for label, column in found.items()}
         assert_same(together, one_by_one(policy, lives[row], prices[row], OPTIONS[terms]))
+
+
+FORMS = {
+    "delayed": lambda life, other, share: f"{life[:-1]}, location={share})",
+    "mixed": lambda life, other, share: f"mixture({other}, {life}, 0.15)",
+    "redundant": lambda life, other, share: f"k_out_of_n({life}, k=2, n=3, ccf_beta=0.1)",
+}
+
+
+@pytest.mark.parametrize("policy", ["age", "block", "periodic"])
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("seed", range(len(FAMILIES)))
+def test_any_form_at_any_scale(policy, form, seed, monkeypatch):
+    random, spell = np.random.default_rng(seed), list(FAMILIES.values())
+    unit = 10.0 ** (7 * seed - 20)
+    draws = zip(*random.uniform([0.8, 0.5, 0.05], [6, 2, 1.5], (ROWS, 3)).T.tolist(), strict=True)
+    lives = [
+        FORMS[form](spell[seed](shape, scale * unit), spell[0](1.5, share * unit), share * unit)
+        for shape, scale, share in draws
+    ]
+    prices = (1.1 * 1000 ** random.random(ROWS)).tolist()
+    sizes = {"discount_rate": 1e3 / unit, "preventive_time": unit / 1e3, "failure_time": unit / 1e3}
+    terms = {k: v * sizes[k] if k in sizes else v for k, v in OPTIONS[seed % len(OPTIONS)].items()}
+    left, general = [], planning.recommend
+    monkeypatch.setattr(planning, "recommend", lambda asset: left.append(asset) or general(asset))
+    costs = {"preventive_cost": [1] * ROWS, "failure_cost": prices, "repair_cost": prices}
+    shared = {label: [value] * ROWS for label, value in (terms | {"policy": policy}).items()}
+    planned = maintopt.plan({"lifetime": lives, **costs, **shared}).to_dict()
+    assert len(left) <= ROWS // 2
+    ranged = maintopt.formula(f"OPT_{policy}", lives, 1, prices, **terms).to_dict()
+    for row in (0, 4):
+        alone = one_by_one(policy, lives[row], prices[row], terms)
+        for found in (planned, ranged):
+            assert_same({label: column[row] for label, column in found.items()}, alone)
 
 
 def test_a_plan_with_every_kind_of_row(monkeypatch):

@@ -1,8 +1,7 @@
 """A register's rows under age, block or periodic replacement, solved together as arrays."""
 
 import math
-import re
-from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,25 +17,23 @@ from maintopt_core.formulas.planning.labels import (
 )
 from maintopt_core.formulas.planning.register import Register
 from maintopt_core.lifetimes.families import Weibull
-from maintopt_core.lifetimes.text import parse_lifetime
-from maintopt_core.numerics.arrays import Flags, Floats
+from maintopt_core.lifetimes.stacks import STACKS, Described, Group, by_form, described
+from maintopt_core.lifetimes.text import parse_lifetime, plain_family
+from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.policies.cycles.basic import Goal
-from maintopt_core.policies.fleets.assets import TERMS, by_family, parameters_of
+from maintopt_core.policies.fleets.assets import TERMS, Assets
 from maintopt_core.policies.fleets.solver import solve
 from maintopt_core.policies.fleets.verdicts import verdicts
 from maintopt_core.policies.registry import policies
 
 _DESCRIPTIVE = ("policy", "type", "family", "lifetime", "shape", "scale", "objective")
 _PRICES = {"preventive_cost", "failure_cost", *PRICES_WITHOUT_EFFECT_ON_AGE}
-_NUMBER = r" *([0-9]+(?:\.[0-9]*)?(?:e[+-]?[0-9]{1,2})?) *"
-_USUAL_TEXT = re.compile(rf"weibull\((?:shape *=)?{_NUMBER}[,;] *(?:scale *=)?{_NUMBER}\)", re.I)
-WEIBULL = parameters_of(Weibull(1, 1))[0]
 
 
 def solve_in_arrays(register: Register, is_wanted: Flags, answers: Answers) -> Flags:
     """Enters their answers, and tells which rows they are."""
     is_wanted = is_wanted & _asks_nothing_more(register)
-    is_solved, lives = np.zeros(len(register.table), bool), lifetime_parameters(register)
+    is_solved, groups = np.zeros(len(register.table), bool), lifetime_groups(register)
     terms = [
         np.nan_to_num(register.numbers(label), nan=left_out, posinf=math.inf)
         for label, left_out in TERMS.items()
@@ -47,21 +44,26 @@ def solve_in_arrays(register: Register, is_wanted: Flags, answers: Answers) -> F
         price = register.numbers(kind.failure_label)
         if kind.failure_label == "interim_cost":
             price = np.where(np.isnan(price), register.numbers("failure_cost"), price)
-        columns = np.array([*lives, register.numbers("preventive_cost"), price, *terms])
+        columns = np.array([register.numbers("preventive_cost"), price, *terms])
         for goal in Goal:
-            chosen = np.flatnonzero(is_wanted & register.has_policy(name) & (goals == goal))
-            for own, assets in by_family(kind, goal, columns[:, chosen]):
-                table = solve(assets, with_window=True)
-                done = ~np.isnan(table["cost_rate"])
-                rows = chosen[own][done]
-                for label, values in table.items():
-                    if not np.isnan(values[done]).all():
-                        answers.column(label)[rows] = values[done]
-                said = list(filter(None, verdicts(assets, table)))
-                answers.status[rows] = np.array([each[0].value for each in said], dtype=object)
-                answers.reason[rows] = np.array([each[1] for each in said], dtype=object)
-                is_solved[rows] = True
+            is_chosen = is_wanted & register.has_policy(name) & (goals == goal)
+            for form, rows, numbers in (each.where(is_chosen[each.rows]) for each in groups):
+                if rows.size:
+                    assets = Assets(kind, form, goal, numbers, *columns[:, rows, None])
+                    is_solved[rows] = _enter(assets, rows, answers)
     return is_solved
+
+
+def _enter(assets: Assets, rows: Ints, answers: Answers) -> Flags:
+    table = solve(assets, with_window=True)
+    done = ~np.isnan(table["cost_rate"])
+    for label, values in table.items():
+        if not np.isnan(values[done]).all():
+            answers.column(label)[rows[done]] = values[done]
+    said = list(filter(None, verdicts(assets, table)))
+    answers.status[rows[done]] = np.array([each[0].value for each in said], dtype=object)
+    answers.reason[rows[done]] = np.array([each[1] for each in said], dtype=object)
+    return done
 
 
 def _asks_nothing_more(register: Register) -> Flags:
@@ -83,26 +85,27 @@ def _asks_nothing_more(register: Register) -> Flags:
     return is_plain
 
 
-def lifetime_parameters(register: Register) -> Floats:
-    """`parameters_of` each row's lifetime, as columns. NaN too where it is given in two ways."""
-    families = _by_text(register, "family", Weibull)
-    places = {
-        family: parameters_of(family(1, 1))[0]
-        for family in set(families.tolist())
-        if getattr(family, "parameter_names", ()) == ("shape", "scale")
-    }
-    place = np.array([places.get(family, math.nan) for family in families.tolist()])
-    found = np.array([place, register.numbers("shape"), register.numbers("scale")])
-    sources = [register.fitted] if register.fits.by_type else []
+def lifetime_groups(register: Register) -> list[Group]:
+    """The rows whose lifetime the arrays take, and which give it in one way only."""
+    texts = register.fitted if register.fits.by_type else [""] * len(register.table)
     if own := register.fields.get(("lifetime", None)):
-        sources.append(own.texts)
-    has_parameters = register.gives(("shape", "scale"))
-    for texts in sources:
-        has_text = np.fromiter(map(bool, texts), bool, len(texts))
-        found[:, has_text] = _read_all(list(filter(None, texts))).T
-        found[0, has_text & has_parameters] = math.nan
-    is_sound = ((found[1:] > 0) & (found[1:] < math.inf)).all(axis=0)
-    return np.where(is_sound, found, math.nan)
+        texts = [text or fitted for text, fitted in zip(own.texts, texts, strict=True)]
+    has_text = np.fromiter(map(bool, texts), bool, len(texts))
+    rows = np.flatnonzero(has_text & ~register.gives(("shape", "scale")))
+    read = cache(_read)
+    by_text = by_form(read(texts[row]) for row in rows.tolist())
+    groups = [Group(form, rows[places], numbers) for form, places, numbers in by_text]
+    families = _by_text(register, "family", Weibull)
+    given = np.column_stack([0 * has_text, register.numbers("shape"), register.numbers("scale")])
+    for family in STACKS:
+        if family.parameter_names == ("shape", "scale"):
+            rows = np.flatnonzero((families == family) & ~has_text)
+            groups.append(Group(family, rows, given[rows]))
+    return [each.where(_are_sound(each.numbers[:, 1:])) for each in groups]
+
+
+def _are_sound(parameters: Floats) -> Flags:
+    return np.asarray(((parameters > 0) & (parameters < math.inf)).all(axis=1))
 
 
 def _by_text(register: Register, label: str, default: object) -> Any:
@@ -117,12 +120,6 @@ def _by_text(register: Register, label: str, default: object) -> Any:
     return found
 
 
-def _read_all(texts: Sequence[str]) -> Floats:
-    known = {text: _read(text) for text in set(texts)}
-    return np.array(list(map(known.__getitem__, texts)), dtype=float).reshape(-1, 3)
-
-
-def _read(text: str) -> tuple[float, float, float]:
-    if usual := _USUAL_TEXT.fullmatch(text):  # ten times quicker than the whole grammar
-        return WEIBULL, float(usual[1]), float(usual[2])
-    return parameters_of(attempt(parse_lifetime, text))
+def _read(text: str) -> Described | None:
+    plain = plain_family(text)
+    return plain if plain and plain[0] in STACKS else described(attempt(parse_lifetime, text))

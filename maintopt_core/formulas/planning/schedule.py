@@ -4,18 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from maintopt_core.formulas.planning.answers import DATED, Answers
-from maintopt_core.formulas.planning.arrays import WEIBULL, lifetime_parameters
+from maintopt_core.formulas.planning.arrays import lifetime_groups
 from maintopt_core.formulas.planning.labels import DEFAULT_POLICY
 from maintopt_core.formulas.planning.options import DELAY_DAYS
 from maintopt_core.formulas.planning.register import Register
 from maintopt_core.formulas.planning.situation import Situation
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.families import Weibull
+from maintopt_core.lifetimes.stacks import lifetime_of
 from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.planning.deferral import deferral_costs
@@ -112,19 +112,17 @@ class Schedule:
         rows = np.flatnonzero(
             is_known & register.has_policy(DEFAULT_POLICY) & register.is_plainly_costed
         )
-        families, shapes, scales = lifetime_parameters(register)[:, rows].tolist()
-        keys = [
-            (shape, scale) if family == WEIBULL else register.asset(row).lifetimes()[0]
-            for row, family, shape, scale in zip(
-                rows.tolist(), families, shapes, scales, strict=True
-            )
-        ]
-        lives = {k: parse_lifetime(k) if isinstance(k, str) else Weibull(*k) for k in set(keys)}
+        build = cache(lifetime_of)  # equal rows share one object, and so its integrals
+        known = {
+            row: build(group.form, tuple(values))
+            for group in lifetime_groups(register)
+            for row, values in zip(group.rows.tolist(), group.numbers.tolist(), strict=True)
+        }
+        read = cache(parse_lifetime)
+        lives = [known.get(at) or read(register.asset(at).lifetimes()[0]) for at in rows.tolist()]
         best = numbers.get("best_cost_rate", numbers["cost_rate"])
         columns = (*register.prices, numbers["age"], best, now.current_age, now.use_per_day)
-        return Parts(
-            rows, [lives[key] for key in keys], *(c[rows] for c in (*columns, register.quantity))
-        )
+        return Parts(rows, lives, *(c[rows] for c in (*columns, register.quantity)))
 
     @cached_property
     def deferral_cost(self) -> Floats:

@@ -9,8 +9,9 @@ import numpy as np
 
 from maintopt_core.cells.reports import Output, Report, attempt
 from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.lifetimes.stacks import by_form, described
 from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
-from maintopt_core.policies.fleets.assets import TERMS, Assets, by_family, parameters_of
+from maintopt_core.policies.fleets.assets import TERMS, Assets
 from maintopt_core.policies.fleets.solver import WINDOW, Table, solve
 from maintopt_core.policies.fleets.verdicts import verdicts
 from maintopt_core.policies.optimiser import NOTHING_HELD, optimise
@@ -31,12 +32,13 @@ def fleet_reports(
 ) -> list[Report | None]:
     """None stands where `reports.report` must be used. The options are `TERMS` and `objective`."""
     terms = ([options.get(label, default)] * len(lifetimes) for label, default in TERMS.items())
-    lives = zip(*map(parameters_of, lifetimes), strict=True)
-    columns = np.array([*lives, preventive_cost, failure_price, *terms])
+    columns = np.array([preventive_cost, failure_price, *terms])
     has_stops = bool(options.get("preventive_time") or options.get("failure_time"))
     labels = [label for label in _ORDER if has_stops or label != "availability"]
     reports: list[Report | None] = [None] * len(lifetimes)
-    for rows, assets in by_family(kind, options.get("objective", Goal.COST), columns):
+    goal = options.get("objective", Goal.COST)
+    for form, rows, numbers in by_form(map(described, lifetimes)):
+        assets = Assets(kind, form, goal, numbers, *columns[:, rows, None])
         solved = _Solved(assets, labels)
         for at, (row, verdict) in enumerate(
             zip(rows.tolist(), verdicts(assets, solved.table), strict=True)

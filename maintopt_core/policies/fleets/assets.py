@@ -1,15 +1,13 @@
-"""The inputs of many assets that share a policy and a family of lifetime."""
+"""The inputs of many assets that share a policy and a form of lifetime."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from maintopt_core.lifetimes.family import Family
-from maintopt_core.lifetimes.stacks import STACKS, Stack
+from maintopt_core.lifetimes.stacks import Form, Stack, lifetime_of, stack_of
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
 
@@ -21,18 +19,20 @@ TERMS = {
     "age": math.nan,
 }
 """The optional inputs, with what stands for one that is left out."""
-_PLACES = {family: float(place) for place, family in enumerate(STACKS)}
 
 
 @dataclass(frozen=True)
 class Assets:
-    """Every array is a column, with a row for each asset."""
+    """Every array has a row for each asset.
+
+    The solver counts ages from the end of the failure-free period, so those within it are negative.
+    """
 
     kind: type[BasicPolicy]
-    family: type[Family]
+    form: Form
     objective: Goal
-    first_parameter: Floats
-    second_parameter: Floats
+    numbers: Floats
+    """The location, and the form's parameters."""
     preventive_cost: Floats
     failure_price: Floats
     discount_rate: Floats
@@ -40,7 +40,7 @@ class Assets:
     failure_time: Floats
     max_failure_probability: Floats
     age: Floats
-    """Where it is held, and else NaN."""
+    """From new, where it is held, and else NaN."""
 
     def __len__(self) -> int:
         return len(self.age)
@@ -51,8 +51,11 @@ class Assets:
 
     @cached_property
     def life(self) -> Stack:
-        parameters = np.array([self.first_parameter, self.second_parameter])
-        return STACKS[self.family](self.family, parameters)
+        return stack_of(self.form, self.numbers)
+
+    @property
+    def location(self) -> Floats:
+        return self.numbers[:, :1]
 
     @cached_property
     def loss(self) -> Floats:
@@ -70,39 +73,15 @@ class Assets:
     def limit(self) -> Floats:
         """The largest age that the cap allows."""
         limit, capped = np.full_like(self.age, math.inf), self.max_failure_probability[:, 0] < 1
-        own = self.take(capped)
+        own = self if capped.all() else self.take(capped)
         limit[capped] = own.life.age_at_hazard(-np.log1p(-own.max_failure_probability))
         return limit
 
-    @cached_property
-    def limiting_hazard(self) -> Floats:
-        count = len(self.family.parameter_names)
-        rows = np.hstack([self.first_parameter, self.second_parameter])[:, :count].tolist()
-        return np.array([self.family(*row).limiting_hazard for row in rows]).reshape(-1, 1)
-
     def policy(self, row: int) -> BasicPolicy:
-        parameters = self.first_parameter.item(row), self.second_parameter.item(row)
         inputs: dict[str, Any] = {
-            "lifetime": self.family(*parameters[: len(self.family.parameter_names)]),
+            "lifetime": lifetime_of(self.form, self.numbers[row].tolist()),
             "preventive_cost": self.preventive_cost.item(row),
             self.kind.failure_label: self.failure_price.item(row),
         }
         terms = {label: getattr(self, label).item(row) for label in TERMS if label != "age"}
         return self.kind(objective=self.objective, **inputs, **terms)
-
-
-def parameters_of(life: object) -> tuple[float, float, float]:
-    """The family's place in `STACKS` and its parameters; NaN for any other lifetime."""
-    if not isinstance(life, Family) or type(life) not in _PLACES:
-        return math.nan, math.nan, math.nan
-    values = [*life.parameters.values(), 1.0]
-    return _PLACES[type(life)], values[0], values[1]
-
-
-def by_family(
-    kind: type[BasicPolicy], objective: Goal, columns: Floats
-) -> Iterator[tuple[Ints, Assets]]:
-    """Each family's rows. The columns are those of `parameters_of`, two costs, and `TERMS`."""
-    for family, place in _PLACES.items():
-        if (rows := np.flatnonzero(columns[0] == place)).size:
-            yield rows, Assets(kind, family, objective, *columns[1:, rows, None])

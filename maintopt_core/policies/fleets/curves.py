@@ -3,6 +3,7 @@
 All three policies are one formula. With Φ the expected failures by an age, each discounted by the
 stops before it, the value left is G = exp(-rate age) (1 - loss Φ). A cycle runs for ∫G, and ends
 in G planned replacements after ∫exp(-rate age) dΦ failures. Age replacement has loss = 1.
+Ages count from the end of any failure-free period, in which these are closed forms.
 """
 
 import math
@@ -39,6 +40,12 @@ class Failures(Protocol):
     def intensity(self, age: Floats) -> Floats:
         """The slope of Φ, over 1 - loss Φ."""
 
+    def first_count(self, age: Floats) -> tuple[Floats, Floats]:
+        """As `count`, of the first unit alone. This is smooth between rungs."""
+
+    def later_area(self, age: Floats) -> Floats | float:
+        """The discounted integral of the rest of Φ."""
+
 
 @dataclass(frozen=True)
 class UnrenewedFailures:
@@ -54,6 +61,12 @@ class UnrenewedFailures:
 
     def intensity(self, age: Floats) -> Floats:
         return self.assets.life.hazard(age)
+
+    def first_count(self, age: Floats) -> tuple[Floats, Floats]:
+        return self.count(age)
+
+    def later_area(self, age: Floats) -> float:
+        return 0.0
 
 
 @dataclass(frozen=True)
@@ -77,37 +90,39 @@ class Curves:
         self.assets, self.failures, self.ages = assets, failures, ages
         self._needs_integrals = bool(assets.discount_rate.any() or failures.loss.any())
         if self._needs_integrals:
-            first, rate = ages[:, :1], assets.discount_rate
-            uptime = np.where(rate > 0, -np.expm1(-rate * first) / rate, first)
-            start = np.array([uptime, np.zeros_like(first), first])
+            first = ages[:, :1]
+            start = self._without_failures(first)
             rungs = ages.T[..., None]  # a panel at a time stays in the processor's cache
             self._values = np.array([self._integrands(*pair) for pair in pairwise(rungs)])
             areas = np.moveaxis(self._values @ _WEIGHTS, 0, -1)
             tails = np.moveaxis(np.abs(self._values @ _TAIL) @ np.ones(2), 0, -1)
             self._totals = np.cumsum(np.concatenate([start, areas], axis=2), axis=2)
             errors = np.where(areas > 0, 3 * tails * tails / areas, 0.0)
-            count = failures.count(first)[0]  # taken as 0 below the ladder, where it is a power
-            left_out = first * count / (1 + first * failures.intensity(first) / count)
+            if assets.life.parts and assets.kind.name == "periodic":
+                errors += 0.01 * tails  # H has a corner where another part takes over the tail
+            count = failures.first_count(first)[0]  # taken as 0 below the ladder
+            left_out = np.where(count > 0, first * count, 0.0)
             errors = np.cumsum(
                 np.concatenate([[0 * first, left_out, 0 * first], errors], axis=2), axis=2
             )
         else:
-            self._totals = np.array([ages, 0 * ages, ages])
+            self._totals = self._without_failures(ages)
             errors = np.zeros_like(self._totals)
         self.on_ladder = points = self._points(ages, self._totals)
         in_cost = assets.failure_price * assets.discount_rate * errors[1] / points.cost
         self._errors = errors[0] / points.length + in_cost
-        if assets.kind.name == "age":
-            self._errors += errors[2] / points.plain_uptime
+        self.plain_errors: Floats = errors[2] / points.plain_uptime
 
     def at(self, age: Floats) -> Points:
-        """At a column of ages within the ladder."""
-        if not self._needs_integrals:
-            return self._points(age, np.array([age, 0 * age, age]))
-        below = self._rung_below(age)
-        start = np.take_along_axis(self.ages, below, axis=1)
-        totals = np.take_along_axis(self._totals, below[None], axis=2)
-        return self._points(age, totals + self._integrands(start, age) @ _WEIGHTS[:, None])
+        """At a column of ages up to the ladder's end."""
+        totals = self._without_failures(age)
+        if self._needs_integrals:
+            below = self._rung_below(age)
+            start = np.take_along_axis(self.ages, below, axis=1)
+            added = self._integrands(start, np.maximum(age, start)) @ _WEIGHTS[:, None]
+            whole = np.take_along_axis(self._totals, below[None], axis=2) + added
+            totals = np.where(age < start, totals, whole)
+        return self._points(age, totals)
 
     def root(self, excess: Callable[[Floats, Points], Floats], low: Floats, high: Floats) -> Floats:
         """Between two ages within one panel. It is sought on the interpolated integrals, which
@@ -133,10 +148,11 @@ class Curves:
         step = np.where(low < high, excess(age, self.at(age)) / slope, 0.0)
         return np.where(np.abs(step) < 1e-5, age * np.exp(-step), math.nan)
 
-    def error_at(self, age: Floats) -> Floats:
+    def error_at(self, age: Floats, with_plain: bool = False) -> Floats:
         """A generous estimate of the integrals' relative error up to a column of ages."""
         above = np.minimum(self._rung_below(age) + 1, self.ages.shape[1] - 1)
-        return np.take_along_axis(self._errors, above, axis=1)
+        errors = self._errors + self.plain_errors if with_plain else self._errors
+        return np.take_along_axis(errors, above, axis=1)
 
     def slope(self, age: Floats, points: Points) -> Floats:
         """Has the sign of the cost rate's slope, and lies between -1 and 1."""
@@ -150,27 +166,35 @@ class Curves:
     def _rung_below(self, age: Floats) -> Ints:
         return np.asarray(np.maximum((self.ages <= age).sum(axis=1, keepdims=True) - 1, 0))
 
+    def _without_failures(self, age: Floats) -> Floats:
+        time, rate = self.assets.location + age, self.assets.discount_rate
+        return np.array([np.where(rate > 0, -np.expm1(-rate * time) / rate, time), 0 * time, time])
+
     def _points(self, age: Floats, totals: Floats) -> Points:
         assets, (planned, failed) = self.assets, self.assets.stops
-        count, kept = self.failures.count(age)
-        fading = np.exp(-assets.discount_rate * age)
-        preventives, failures = fading * kept, fading * count + assets.discount_rate * totals[1]
+        count, kept = self.failures.count(np.maximum(age, 0.0))
+        later, fading = self.failures.later_area(age), self._fading(age)
+        preventives = fading * kept
+        failures = fading * count + assets.discount_rate * (totals[1] + later)
         return Points(
             assets.preventive_cost * preventives + assets.failure_price * failures,
-            totals[0] + planned * preventives + failed * failures,
+            totals[0] - self.failures.loss * later + planned * preventives + failed * failures,
             preventives,
             totals[2],
         )
+
+    def _fading(self, age: Floats) -> Floats:
+        return np.exp(-self.assets.discount_rate * (self.assets.location + age))
 
     def _integrands(self, low: Floats, high: Floats) -> Floats:
         """Of the three totals, at the nodes of one panel in log age for each asset."""
         width = np.log(high / low)
         age = low * np.exp(width * _NODES)
         weight = width * age
-        count, kept = self.failures.count(age)
+        count, kept = self.failures.first_count(age)
         values = np.empty((3, *age.shape))
         np.multiply(weight, kept, out=values[2])
-        fading = np.exp(-self.assets.discount_rate * age)
+        fading = self._fading(age)
         np.multiply(fading, values[2], out=values[0])
         np.multiply(fading * weight, count, out=values[1])
         return values

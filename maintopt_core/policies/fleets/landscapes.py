@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from maintopt_core.lifetimes.stacks import Stack
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.fleets.assets import Assets
 from maintopt_core.policies.fleets.curves import Curves, Points, UnrenewedFailures, ladder
@@ -15,9 +16,11 @@ from maintopt_core.policies.window import WINDOW_SHARE
 ATTEMPTS = 3
 
 _LEVELS = np.array([1e-12, 1e-8, 1e-5, 1e-3, 0.03, 0.3, 1.2, 3.5, 9, 20, 45])
+_JUST_AFTER = np.array([1e-17, 1e-8, 1e-3])  # a failure-free period, as shares of the age
 _HEAVY_TAIL_LEVELS = np.array([100.0, 220])
 _LATE_LEVELS = np.array([150.0, 600])
 _FADING = np.array([0.3, 3, 12, 40])
+_FARTHEST = 1e280
 _FORGOTTEN = 100.0  # discount_rate times age
 _SHARES_OF_THE_END = np.array([0.002, 0.02, 0.07, 0.16, 0.3, 0.5, 0.7, 1])
 _RENEWAL_NODES = (32, 72, 160)
@@ -46,47 +49,64 @@ class Landscapes(ABC):
     def _within(self, age: Floats) -> Floats:
         return np.minimum(age, self.curves.ages[:, -1:])
 
+    def _running(self, age: Floats) -> Floats:
+        """For how long the unit can have failed."""
+        return np.maximum(self._within(age), 0.0)
+
     def _end_where_nothing_is_left(self) -> None:
         curves = self.curves
         self.reach = end = curves.ages[:, -1:]
         last = Points(*(each[:, -1:] for each in vars(curves.on_ladder).values()))
         self.beyond = Beyond(last.rate, last.rate, last.rate)
         growth = curves.assets.failure_price * curves.failures.intensity(end) / last.cost
-        left = np.where(
-            last.preventives > 0, end * last.preventives * (1 / last.length + growth), 0
-        )
+        left = end * last.preventives * (1 / last.length + growth)
+        left = np.where(last.preventives > 0, left, 0)
         self._never_error = curves.error_at(end) + 100 * left
 
 
 class _Age(Landscapes):
     def __init__(self, assets: Assets, attempt: int) -> None:
-        life, peak = assets.life, assets.life.peak()
-        levels = _LEVELS if peak is None else np.append(_LEVELS, _HEAVY_TAIL_LEVELS)
-        ages = life.age_near_hazard(levels)
+        life, rate = assets.life, assets.discount_rate
+        peaks = _peaks(life)
+        is_heavy = peaks is not None
+        ages = _rungs(assets, np.append(_LEVELS, _HEAVY_TAIL_LEVELS) if is_heavy else _LEVELS)
         # A heavy tail outlasts the discount factor, whose fall then needs rungs of its own.
-        fading = (
-            _FADING / assets.discount_rate
-            if peak is not None and assets.discount_rate.any()
-            else None
-        )
-        ages = ladder(ages, peak, fading, end=ages[:, -1:], halvings=attempt)
-        self.curves = Curves(assets, UnrenewedFailures(assets, np.ones_like(assets.age)), ages)
+        fading = _FADING / rate if (is_heavy or attempt) and rate.any() else None
+        end = np.maximum(ages[:, -1:], _held(assets))
+        reached = end if (end > ages[:, -1:]).any() else None
+        ages = ladder(ages, peaks, fading, reached, end=end, halvings=attempt)
+        self.curves = curves = Curves(assets, UnrenewedFailures(assets, np.ones_like(rate)), ages)
         self._end_where_nothing_is_left()
-        self.mean = self.curves.on_ladder.plain_uptime[:, -1:]
-        tail = ages[:, -1:] * np.exp(-life.cumulative_hazard(ages[:, -1:]))
-        self._never_error = self._never_error + 100 * tail / self.mean
+
+        # So far out, a tail that falls as a power has a known area.
+        is_power = life.tail_index < math.inf
+        tail = end * np.exp(-life.cumulative_hazard(end))
+        area = np.where(is_power, tail / np.maximum(life.tail_index - 1, 0), 0.0)
+        self.mean = curves.on_ladder.plain_uptime[:, -1:] + area
+        is_exact = np.abs(end * life.hazard(end) / life.tail_index - 1) < 1e-12
+        error = curves.plain_errors[:, -1:] + np.where(
+            is_exact, 0.0, 100 * (tail + area) / self.mean
+        )
+        error = np.where(self.mean < math.inf, error, 0.0)
+        self._never_error = error + np.where(rate > 0, self._never_error, 0.0)
+        last = self.beyond.never
+        never = np.where(rate > 0, last, assets.failure_price / (self.mean + assets.failure_time))
+        self.beyond = Beyond(never, never, np.maximum(last, never))
 
     def plain_cycle(self, age: Floats) -> tuple[Floats, Floats, Floats]:
-        failed, kept = self.curves.failures.count(self._within(age))
+        failed, kept = self.curves.failures.count(self._running(age))
         is_planned = age < math.inf
-        uptime = self.curves.at(self._within(age)).plain_uptime
+        uptime = np.where(is_planned, self.curves.at(self._within(age)).plain_uptime, self.mean)
         return uptime, np.where(is_planned, kept, 0.0), np.where(is_planned, failed, 1.0)
+
+    def _finite_error(self, age: Floats) -> Floats:
+        return self.curves.error_at(age, with_plain=True)
 
 
 class _Periodic(Landscapes):
     def __init__(self, assets: Assets, attempt: int) -> None:
         life, rate, is_discounted = assets.life, assets.discount_rate, assets.discount_rate > 0
-        end = life.age_near_hazard(_LATE_LEVELS)[:, -1:]
+        late = life.age_near_hazard(_LATE_LEVELS)
         forgotten, worn_out = _FORGOTTEN / rate, life.age_near_hazard(_LEVELS[-1] / assets.loss)
         # Repairs may multiply faster than discounting shrinks them.
         level = life.cumulative_hazard(forgotten)
@@ -95,25 +115,28 @@ class _Periodic(Landscapes):
         )
         explodes &= is_discounted & (level > _LATE_LEVELS[-1])
         fades = is_discounted & ~explodes
-        end = np.where(fades, np.fmin(forgotten, worn_out), end)
-        tail = end * _SHARES_OF_THE_END if fades.any() else life.age_near_hazard(_LATE_LEVELS)
-        ages = ladder(life.age_near_hazard(_LEVELS), life.peak(), tail, end=end, halvings=attempt)
+        end = np.where(fades, np.fmin(forgotten, worn_out), np.minimum(late[:, -1:], _FARTHEST))
+        end = np.maximum(end, _held(assets))
+        tail = end * _SHARES_OF_THE_END if fades.any() else np.hstack([late[:, :1], end])
+        ages = ladder(_rungs(assets, _LEVELS), _peaks(life), tail, end=end, halvings=attempt)
         self.curves = curves = Curves(assets, UnrenewedFailures(assets, assets.loss), ages)
         self._end_where_nothing_is_left()
         self._never_error = np.where(fades, self._never_error, 0.0)
 
-        self.endless_failure_rate = assets.limiting_hazard
+        self.endless_failure_rate = life.limiting_hazard
         last = self.beyond.never
-        endless = assets.failure_price / (1 / assets.limiting_hazard + assets.failure_time)
+        endless = assets.failure_price / (1 / life.limiting_hazard + assets.failure_time)
         never = np.where(fades, last, endless)
         rises = curves.slope(ages, curves.on_ladder)[:, -1:] > 0
-        wears = ~fades & (assets.limiting_hazard > life.hazard(end) * (1 + 1e-9))
+        wears = ~fades & (life.limiting_hazard > life.hazard(end) * (1 + 1e-9))
         lowest = np.where(wears & ~rises, 0.0, np.minimum(last, never))
         highest = np.where(~fades & rises & (never < last), math.inf, np.maximum(last, never))
         self.beyond = Beyond(never, lowest, highest)
 
     def plain_cycle(self, age: Floats) -> tuple[Floats, Floats, Floats]:
-        return age, np.ones_like(age), self.curves.assets.life.cumulative_hazard(self._within(age))
+        assets = self.curves.assets
+        failures = assets.life.cumulative_hazard(self._running(age))
+        return assets.location + age, np.ones_like(age), failures
 
 
 class _Block(Landscapes):
@@ -124,39 +147,67 @@ class _Block(Landscapes):
         if not attempt:  # most optima are early, where a short horizon keeps the digits
             level = np.clip(20 * assets.preventive_cost / assets.failure_price, 1e-6, 1.5)
             reach = life.age_near_hazard(level)
-        held = np.where(assets.age < math.inf, assets.age, 0.0)
-        horizon = np.maximum(np.minimum(reach, assets.limit), held)
+        held = _held(assets)
+        horizon = np.where(held > 0, held, np.minimum(reach, assets.limit))
         self._size = size = _RENEWAL_NODES[attempt]
         self._renewals = RenewedFailures(assets, assets.loss, horizon, size)
         even = horizon * np.linspace(0, 1, size // 4 + 1)[1:]
-        ages = ladder(life.age_near_hazard(_LEVELS[:-2]), life.peak(), even, end=horizon)
+        ages = ladder(
+            _rungs(assets, _LEVELS[:-2]), _peaks(life), even, end=horizon, halvings=min(attempt, 1)
+        )
         self.curves = Curves(assets, self._renewals, ages)
 
         # What a planned replacement adds to the cost of never acting settles in damped waves.
         points = self.curves.on_ladder
         extra = (points.cost - never * points.length) / points.preventives
-        late = np.where(ages >= 0.6 * horizon, extra, extra[:, -1:])
+        time = assets.location + ages
+        late = np.where(time >= 0.6 * time[:, -1:], extra, extra[:, -1:])
         swing = np.where(
-            horizon >= 2 * unplanned.mean, np.ptp(late, axis=1, keepdims=True), math.inf
+            time[:, -1:] >= 2 * unplanned.mean, np.ptp(late, axis=1, keepdims=True), math.inf
         )
         weight = (points.preventives / points.length)[:, -1:]
         least, most = np.minimum(extra[:, -1:] - swing, 0), np.maximum(extra[:, -1:] + swing, 0)
-        self.beyond = Beyond(never, never + least * weight, never + most * weight)
+        self.beyond = Beyond(never, np.fmax(never + least * weight, 0), never + most * weight)
         near_never = 1.5 * most / (WINDOW_SHARE * never) if attempt else 0 * most
         rate = assets.discount_rate
         near_never = np.where(rate > 0, np.log1p(rate * near_never) / rate, near_never)
         self.reach = np.fmax(np.maximum(4 * unplanned.mean, 2 * horizon), near_never)
 
     def plain_cycle(self, age: Floats) -> tuple[Floats, Floats, Floats]:
-        assets, renewals, within = self.curves.assets, self._renewals, self._within(age)
+        assets, renewals, within = self.curves.assets, self._renewals, self._running(age)
         if assets.loss.any():
-            horizon = np.where(age < math.inf, within, self.curves.ages[:, -1:])
+            horizon = np.where((age > 0) & (age < math.inf), within, self.curves.ages[:, -1:])
             renewals = RenewedFailures(assets, 0 * assets.loss, horizon, self._size)
-        return age, np.ones_like(age), renewals.count(within)[0]
+        return assets.location + age, np.ones_like(age), renewals.count(within)[0]
 
     def _finite_error(self, age: Floats) -> Floats:
-        in_count = 0.1 * self._renewals.error / self._renewals.count(age)[0]
+        error, count = self._renewals.error_at(age), self._renewals.count(self._running(age))[0]
+        in_count = np.where(error == 0, 0.0, 0.3 * error / count)
         return np.asarray(self.curves.error_at(age) + in_count)
+
+
+def _rungs(assets: Assets, levels: Floats) -> Floats:
+    """Rising ages, from one at which even a dear failure counts for nothing, to the last level."""
+    life, rows = assets.life, np.zeros_like(assets.age) + levels
+    lower = np.minimum(10 * assets.preventive_cost / assets.failure_price, 1.0)
+    rows[:, :2] *= np.hstack([lower, np.sqrt(lower)])
+    ages = life.age_near_hazard(rows)
+    if assets.location.any():
+        first = ages[:, :1]
+        shares = np.where(assets.location > 0, _JUST_AFTER, 1.0)
+        ages = np.hstack([np.minimum((assets.location + first) * shares, first), ages])
+    parts = (part.age_near_hazard(levels) for part in life.parts)
+    return ladder(ages, *parts, end=ages[:, -1:])
+
+
+def _held(assets: Assets) -> Floats:
+    """0 where no finite age is held."""
+    return np.where(assets.age < math.inf, assets.age - assets.location, 0.0)
+
+
+def _peaks(life: Stack) -> Floats | None:
+    peaks = [peak for each in (life, *life.parts) if (peak := each.peak()) is not None]
+    return np.hstack(peaks) if peaks else None
 
 
 def landscapes(assets: Assets, attempt: int, reach: Floats) -> Landscapes:

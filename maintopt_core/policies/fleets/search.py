@@ -4,6 +4,8 @@ The cost rate's slope has the sign of K (hU - N) + Eh - preventive_cost, with co
 hazard h, the uptime U and the failures N. Where K > 0 it crosses 0 upwards only while h rises, so
 once at most for a hazard that turns once; under block replacement the first dip is the deepest.
 So the first crossing is compared with never acting, and a lower rate on any rung casts doubt.
+A system's hazard may turn more often, so each of its crossings is tried. Where the rate rises as
+soon as a failure-free period ends, that end is a crossing.
 """
 
 import math
@@ -13,6 +15,7 @@ import numpy as np
 
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
+from maintopt_core.policies.fleets.assets import Assets
 from maintopt_core.policies.fleets.curves import Curves, Points
 from maintopt_core.policies.search.landscape import TIE
 from maintopt_core.policies.window import WINDOW_SHARE
@@ -28,10 +31,10 @@ class Beyond:
 
 
 def rate_at(curves: Curves, beyond: Beyond, age: Floats) -> Floats:
-    """NaN off the ladder."""
+    """NaN past the ladder."""
     if (age == math.inf).all():
         return beyond.never
-    inside = np.clip(age, curves.ages[:, :1], curves.ages[:, -1:])
+    inside = np.minimum(age, curves.ages[:, -1:])
     rate = np.where(inside == age, curves.at(inside).rate, math.nan)
     return np.where(age == math.inf, beyond.never, rate)
 
@@ -41,11 +44,12 @@ def best_age(curves: Curves, beyond: Beyond) -> tuple[Floats, Floats]:
     assets, ages, limit = curves.assets, curves.ages, curves.assets.limit
     slopes = curves.slope(ages, curves.on_ladder)
     rising = slopes > 0
-    above = np.maximum(rising.argmax(axis=1, keepdims=True), 1)
-    has_dip = _any(rising)
-    end = _pick(ages, above)
-    dip = curves.root(curves.slope, np.where(has_dip, _pick(ages, above - 1), end), end)
-    rate = np.where(has_dip & (dip < limit), curves.at(dip).rate, math.inf)
+    crossings = rising & np.hstack([rising[:, :1], ~rising[:, :-1]])
+    dip, rate = _first_dip(curves, crossings)
+    while assets.life.parts and (crossings := crossings & (crossings.cumsum(axis=1) > 1)).any():
+        other, other_rate = _first_dip(curves, crossings)
+        is_deeper = (other_rate < rate) | np.isnan(other)
+        dip, rate = np.where(is_deeper, other, dip), np.where(is_deeper, other_rate, rate)
 
     simple = rate_at(curves, beyond, limit)
     margin = np.where(limit < math.inf, TIE, NEGLIGIBLE_SAVING)
@@ -55,11 +59,20 @@ def best_age(curves: Curves, beyond: Beyond) -> tuple[Floats, Floats]:
     is_sure = pays | (limit < math.inf) | (beyond.lowest >= floor)
     is_sure &= ~(
         _any((curves.on_ladder.rate < floor) & (ages <= limit))
-        | rising[:, :1]
+        | (rising[:, :1] & (assets.location == 0))
         | _any(np.isnan(slopes + dip))
     )
     is_sure &= assets.preventive_cost > best * assets.stops[0] * (1 + 1e-6)  # or sooner is better
     return np.where(is_sure, np.where(pays, dip, limit), math.nan), best
+
+
+def _first_dip(curves: Curves, crossings: Flags) -> tuple[Floats, Floats]:
+    """With its rate, which is infinite if there is none within the cap."""
+    above = crossings.argmax(axis=1, keepdims=True)
+    low, high = (_pick(curves.ages, at) for at in (np.maximum(above - 1, 0), above))
+    dip = np.where(above > 0, curves.root(curves.slope, low, high), 0.0)
+    is_allowed = _any(crossings) & (dip < curves.assets.limit)
+    return dip, np.where(is_allowed, curves.at(dip).rate, math.inf)
 
 
 def window(curves: Curves, beyond: Beyond, age: Floats, rate: Floats) -> tuple[Floats, Floats]:
@@ -76,7 +89,8 @@ def window(curves: Curves, beyond: Beyond, age: Floats, rate: Floats) -> tuple[F
         excess, _pick(ages, below), np.minimum(_pick(ages, np.minimum(below + 1, last)), age)
     )
     stays_within = beyond.highest <= ceiling
-    low = np.where(_any(earlier) & ((age < math.inf) | stays_within), low, math.nan)
+    low = np.where(_any(earlier), low, _age_without_failures(curves.assets, ceiling))
+    low = np.where((age < math.inf) | stays_within, low, math.nan)
 
     later = outside & (ages > age)
     above = np.maximum(later.argmax(axis=1, keepdims=True), 1)
@@ -87,6 +101,16 @@ def window(curves: Curves, beyond: Beyond, age: Floats, rate: Floats) -> tuple[F
     high = np.minimum(np.where(_any(later), high, np.where(is_open, math.inf, math.nan)), limit)
     is_free = (age == math.inf) & (rate == 0)
     return np.where(is_free, math.inf, low), high
+
+
+def _age_without_failures(assets: Assets, rate: Floats) -> Floats:
+    """The age below the ladder at which planned replacements alone cost this much."""
+    span, fading = (
+        np.maximum(assets.preventive_cost / rate - assets.stops[0], 0),
+        assets.discount_rate,
+    )
+    time = np.where(fading > 0, np.log1p(fading * span) / fading, span)
+    return np.where((assets.location > 0) | (time == 0), time - assets.location, math.nan)
 
 
 def _pick(table: Floats, places: Ints) -> Floats:

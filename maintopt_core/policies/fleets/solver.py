@@ -18,7 +18,6 @@ WINDOW = ("window_low", "window_high")
 
 _ROWS_AT_ONCE = 2048
 _TOLERANCE = 1e-10
-_LEAST_LEVEL = 1e-7  # the ladders start where the cumulative hazard is 1e-12
 
 Table = dict[str, Floats]
 
@@ -32,15 +31,16 @@ def solve(assets: Assets, with_window: bool) -> Table:
             _enter(table, rows, weibull_age.outputs(assets.take(rows), with_window))
         is_left = ~is_plain & (assets.preventive_cost > 0)[:, 0] & (assets.failure_price > 0)[:, 0]
         if is_left.sum() >= FEWEST_ROWS:
-            by_discount = np.flatnonzero(is_left)[np.argsort(assets.discount_rate[is_left, 0] > 0)]
-            for rows in _in_parts(by_discount, _ROWS_AT_ONCE):
+            kinds = (assets.discount_rate > 0) + 2 * (assets.location > 0) + 4 * (assets.age > 0)
+            by_kind = np.flatnonzero(is_left)[np.argsort(kinds[is_left, 0], kind="stable")]
+            for rows in _in_parts(by_kind, _ROWS_AT_ONCE):
                 _enter(table, rows, _outputs(assets.take(rows), with_window))
     return table
 
 
 def _is_plain(assets: Assets) -> Flags:
-    terms = assets.discount_rate + assets.preventive_time + assets.failure_time
-    is_weibull_age = assets.kind.name == "age" and assets.family is Weibull
+    terms = assets.discount_rate + assets.preventive_time + assets.failure_time + assets.location
+    is_weibull_age = assets.kind.name == "age" and assets.form is Weibull
     return np.ravel((terms == 0) & (assets.max_failure_probability == 1) & is_weibull_age)
 
 
@@ -54,31 +54,37 @@ def _enter(table: Table, rows: Ints, found: Mapping[str, Floats]) -> None:
 
 
 def _outputs(assets: Assets, with_window: bool) -> Table:
-    if assets.objective is Goal.COST:
+    is_held = ~np.isnan(assets.age)
+    if (assets.objective is Goal.COST and not is_held.any()) or (is_held.all() and not with_window):
         return _by_attempts(assets, with_window)
-    # With each stop priced at its duration, the cost rate is the share of time spent stopped.
-    stopped = replace(
-        assets,
-        preventive_cost=assets.preventive_time,
-        failure_price=assets.failure_time,
-        discount_rate=0 * assets.discount_rate,
-    )
-    best = _by_attempts(stopped, with_window)
-    priced = _by_attempts(replace(assets, age=best["age"][:, None]), with_window=False)
-    priced["cost_rate"][np.isnan(best["cost_rate"])] = math.nan
+    free = replace(assets, age=math.nan * assets.age)
+    if assets.objective is Goal.AVAILABILITY:
+        # With each stop priced at its duration, the cost rate is the share of time spent stopped.
+        times = assets.preventive_time, assets.failure_time
+        rate = 0 * assets.discount_rate
+        free = replace(free, preventive_cost=times[0], failure_price=times[1], discount_rate=rate)
+    best = _by_attempts(free, with_window)
+    is_found = ~np.isnan(best["cost_rate"])
+    age = np.where(is_held, assets.age, np.where(is_found, best["age"], math.inf)[:, None])
+    priced = _by_attempts(replace(assets, age=age), with_window=False)
+    priced["cost_rate"][~is_found] = math.nan
     return priced | {label: best[label] for label in WINDOW if with_window}
 
 
 def _by_attempts(assets: Assets, with_window: bool) -> Table:
-    """Rows in doubt are tried again, on finer and longer ladders."""
+    """Every age is held, or none. Rows in doubt are tried again, on finer or longer ladders."""
     table: Table = {"cost_rate": np.full(len(assets), math.nan)}
     rows, reach = np.arange(len(assets)), np.zeros_like(assets.age)
     for attempt in range(ATTEMPTS):
-        found = landscapes(assets.take(rows), attempt, reach)
+        own = assets.take(rows)
+        found = landscapes(own, attempt, reach)
         outputs = _attempt(found, with_window)
-        is_done = ~np.isnan(outputs["cost_rate"][:, 0])
         _enter(table, rows, outputs)
-        rows, reach = rows[~is_done], found.reach[~is_done]
+        # Where only digits were lacking, the next attempt need look no further than this answer.
+        farthest = 1.05 * outputs[WINDOW[1] if with_window else "age"] - own.location
+        reach = np.where(np.isfinite(farthest), farthest, found.reach)
+        is_left = np.isnan(outputs["cost_rate"][:, 0])
+        rows, reach = rows[is_left], reach[is_left]
         if not rows.size:
             break
     return table
@@ -86,26 +92,27 @@ def _by_attempts(assets: Assets, with_window: bool) -> Table:
 
 def _attempt(found: Landscapes, with_window: bool) -> Table:
     curves, beyond, assets = found.curves, found.beyond, found.curves.assets
-    age, rate = search.best_age(curves, beyond)
+    outputs, start, is_held = {}, assets.location, ~np.isnan(assets.age)
+    if is_held.all():
+        age = np.where(assets.age > start + assets.limit, math.nan, assets.age - start)
+        rate = search.rate_at(curves, beyond, age)
+    else:
+        age, rate = search.best_age(curves, beyond)
     doubt = found.error_at(age)
-    outputs = {}
     if with_window:
-        outputs = dict(zip(WINDOW, search.window(curves, beyond, age, rate), strict=True))
-        doubt = doubt + sum(0.01 * found.error_at(end) for end in outputs.values())
-    if (is_held := ~np.isnan(assets.age)).any():
-        age = np.where(is_held, np.where(assets.age > assets.limit, math.nan, assets.age), age)
-        rate = np.where(is_held, search.rate_at(curves, beyond, age), rate)
-        doubt = np.where(is_held & (not with_window), 0.0, doubt) + found.error_at(age)
+        ends = search.window(curves, beyond, age, rate)
+        outputs = {label: start + end for label, end in zip(WINDOW, ends, strict=True)}
+        doubt = doubt + sum(0.01 * found.error_at(end) for end in ends)
     uptime, preventives, failures = found.plain_cycle(age)
     length = uptime + assets.preventive_time * preventives + assets.failure_time * failures
-    is_sure = (doubt < _TOLERANCE) & (failures > _LEAST_LEVEL * (age < math.inf))
+    is_sure = (doubt < _TOLERANCE) & (start + age > 0)
     is_sure &= np.isfinite(rate) & ~np.isnan(beyond.never)
     # A cycle without end has failures at a steady rate, which may be infinite.
     between = np.reciprocal(found.endless_failure_rate)
     is_endless = uptime == math.inf
     running = np.where(assets.failure_time > 0, 1 / (1 + assets.failure_time / between), 1.0)
     return outputs | {
-        "age": age,
+        "age": np.where(is_held, assets.age, start + age),
         "cost_rate": np.where(is_sure, rate, math.nan),
         "run_to_failure_rate": beyond.never,
         "saving": np.where(

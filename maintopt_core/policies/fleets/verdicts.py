@@ -36,19 +36,19 @@ def verdicts(assets: Assets, table: Mapping[str, Floats]) -> list[tuple[Status, 
         return status, reason
 
     columns = [table[label] for label in ("age", "cost_rate", "run_to_failure_rate")]
-    rows = zip(
-        *(each.ravel().tolist() for each in (*columns, assets.age, assets.limit)), strict=True
-    )
+    columns += [assets.age, assets.location + assets.limit]
+    rows = zip(*(each.ravel().tolist() for each in columns), strict=True)
     return [None if math.isnan(each[1]) else verdict(row, *each) for row, each in enumerate(rows)]
 
 
 def _grounds_for_never(assets: Assets, row: int) -> Hashable:
-    """All that `why_never` looks at, in a row whose mean life is finite."""
-    late = assets.limiting_hazard.item(row) if assets.kind.name == "periodic" else 1.0
+    """All that `why_never` looks at."""
+    late = assets.life.limiting_hazard.item(row) if assets.kind.name == "periodic" else 1.0
     return (
         assets.failure_price.item(row) <= assets.preventive_cost.item(row),
         assets.discount_rate.item(row) > 0,
         assets.failure_time.item(row) > 0,
+        assets.life.tail_index.item(row) > 1,
         late == 0,
         late == math.inf,
     )

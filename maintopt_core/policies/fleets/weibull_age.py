@@ -89,14 +89,7 @@ def solve_weibull_age(
 
 def outputs(assets: Assets, with_window: bool) -> dict[str, Floats]:
     """As `solver.solve`, for assets with no input but the two costs and perhaps a held age."""
-    inputs = np.hstack(
-        [
-            assets.first_parameter,
-            assets.second_parameter,
-            assets.preventive_cost,
-            assets.failure_price,
-        ]
-    ).T
+    inputs = np.hstack([assets.numbers[:, 1:], assets.preventive_cost, assets.failure_price]).T
     best, age = solve_weibull_age(*inputs), assets.age[:, 0]
     rate, length, is_held = best.cost_rate.copy(), best.cycle_length.copy(), ~np.isnan(age)
     age = np.where(is_held, age, best.age)
