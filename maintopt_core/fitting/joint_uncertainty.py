@@ -13,10 +13,11 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError
 from maintopt_core.policies.contract import Policy
-from maintopt_core.policies.nearby import Plan, best_between
+from maintopt_core.policies.nearby import Plan, best_among, best_like
 from maintopt_core.policies.optimiser import Held
 
-_ROUNDS, _SETTLED = 3, 0.003
+_ROUNDS, _SETTLED, _NO_GAIN = 3, 0.003, 2e-5  # in log age
+_ROUGHLY = 2e-4  # of a standard error
 _STEP = 0.02  # of a standard error: well above the optimiser's own tolerance
 
 
@@ -34,8 +35,10 @@ class JointUncertainty:
                     Held(second=held_second),
                 )
                 if beside:
-                    return Solved(best_between(policy, held, beside, beside, 0.0), 1.0)
-                return Solved(Plan.best(policy, held), 1.0)
+                    return Solved(best_among(policy, held, [beside]), 1.0)
+                peak = tuple(surface.peak.tolist())
+                known = [] if place == peak else [solve(None, *peak).best]
+                return Solved(best_like(policy, held, known), 1.0)
             except MaintoptError as error:
                 raise no_answer_for_one(error) from None
 
@@ -49,7 +52,7 @@ class JointUncertainty:
             return side * float(np.log(self._solve(beside, *place.tolist()).best.age))
 
         indices = range(len(surface.peak))
-        edges = (surface.edge(at, end, confidence) for at in indices for end in (-1, 1))
+        edges = (surface.edge(at, end, confidence, _ROUGHLY) for at in indices for end in (-1, 1))
         best = max([surface.peak, *edges], key=aim)
         for _ in range(_ROUNDS):
             if not math.isfinite(before := aim(best)):
@@ -57,8 +60,12 @@ class JointUncertainty:
             tried = [best]
             nearby = partial(aim, beside=self._solve(None, *best.tolist()).best)
             for tangent in self._tangents(nearby, best):
-                tried.append(ahead := surface.highest(tangent, confidence))
-                promised, gained = tangent(ahead) - tangent(best), aim(ahead) - before
+                ahead = surface.highest(tangent, confidence, _ROUGHLY)
+                promised = tangent(ahead) - tangent(best)
+                if abs(promised) < _NO_GAIN:
+                    continue
+                tried.append(ahead)
+                gained = aim(ahead) - before
                 if _SETTLED < promised > 2 * gained:  # past the top of the parabola through both
                     between = best + (ahead - best) * max(promised / (promised - gained) / 2, 0.1)
                     tried.append(surface.towards((between - surface.peak) / radius, radius))

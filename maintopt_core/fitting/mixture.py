@@ -210,7 +210,7 @@ def _described(
     size = 3 if is_idle else 5
 
     def filled(place: Floats) -> Floats:
-        return np.append(place, peak[size:])
+        return np.append(place, peak[size:]) if is_idle else place
 
     def scale(place: float) -> float:
         return math.exp(place) * unit
@@ -229,5 +229,11 @@ def _described(
         if 2 * number < size:
             coordinates[f"shape_{number}"] = Coordinate(2 * number - 1, math.exp)
             coordinates[f"scale_{number}"] = Coordinate(2 * number, scale)
-    surface = Surface(peak[:size], limits[:, :size], lambda at: likelihood(filled(at)), lifetime_at)
+    surface = Surface(
+        peak[:size],
+        limits[:, :size],
+        lambda at: likelihood(filled(at)),
+        lifetime_at,
+        lambda at: likelihood.slope(filled(at))[:size],
+    )
     return surface, coordinates

@@ -3,6 +3,7 @@
 A place is the log odds of the first group's share, then each group's log shape and log scale.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,25 +44,16 @@ class MixtureLikelihood:
         terms = self._terms(place[None])[0]
         return float(np.logaddexp(terms[0, 0], terms[1, 0]) @ self._counts) + self._constant
 
+    def slope(self, place: Floats) -> Floats:
+        _, belongs, derivatives = self._by_record(place[None])
+        return np.asarray(self._slope(place[None], belongs * self._counts, *derivatives[:2])[0])
+
     def around(self, places: Floats) -> Local:
-        terms, scores, levels = self._terms(places)
-        total = np.logaddexp(terms[0], terms[1])
-        belongs = np.exp(terms - total)
-        # Each group's derivatives: by its log shape, and by its log hazard, which the scale moves.
-        by_level = self._is_exact - levels
-        moment = scores * by_level
-        by_shape = moment + self._is_exact
-        crossed = by_level - scores * levels
-        seconds = [scores * crossed, crossed, -levels]
-        if len(self._upper):
-            self._add_spans(places, scores, levels, [by_shape, by_level, *seconds])
+        total, belongs, (by_shape, by_level, *seconds) = self._by_record(places)
         weights = belongs * self._counts
         shapes = np.exp(places[:, 1::2].T)
         by_scale = by_level * -shapes[..., None]
-
-        def summed(values: Floats) -> Floats:
-            return np.asarray(np.einsum("gpn,gpn->gp", weights, values))
-
+        summed = partial(_summed, weights)
         apart = np.stack(
             [np.ones_like(total), by_shape[0], by_scale[0], -by_shape[1], -by_scale[1]], 1
         )
@@ -74,11 +66,31 @@ class MixtureLikelihood:
         both = (summed(seconds[1]) * shapes).T
         bend[:, shape, scale] -= both
         bend[:, scale, shape] -= both
-        slope = np.empty_like(places)
-        slope[:, 0] = weights[0].sum(axis=1) - units * share
-        slope[:, 1::2], slope[:, 2::2] = summed(by_shape).T, summed(by_scale).T
+        slope = self._slope(places, weights, by_shape, by_level)
         height = total @ self._counts + self._constant
         return Local(height, slope, bend, (weights @ self._is_failure).T)
+
+    def _by_record(self, places: Floats) -> tuple[Floats, Floats, list[Floats]]:
+        """The log-likelihoods, each group's share in them, and its first and second derivatives.
+
+        Those are by its log shape, and by its log hazard, which the scale moves.
+        """
+        terms, scores, levels = self._terms(places)
+        total = np.logaddexp(terms[0], terms[1])
+        by_level = self._is_exact - levels
+        crossed = by_level - scores * levels
+        by_shape = scores * by_level + self._is_exact
+        derivatives = [by_shape, by_level, scores * crossed, crossed, -levels]
+        if len(self._upper):
+            self._add_spans(places, scores, levels, derivatives)
+        return total, np.exp(terms - total), derivatives
+
+    def _slope(self, places: Floats, weights: Floats, by_shape: Floats, by_level: Floats) -> Floats:
+        slope = np.empty_like(places)
+        slope[:, 0] = weights[0].sum(axis=1) - self._counts.sum() / (1 + np.exp(-places[:, 0]))
+        slope[:, 1::2] = _summed(weights, by_shape).T
+        slope[:, 2::2] = _summed(weights, by_level).T * -np.exp(places[:, 1::2])
+        return slope
 
     def _terms(self, places: Floats) -> tuple[Floats, Floats, Floats]:
         """By group, place and record: the log of share × likelihood, ln H and H."""
@@ -114,6 +126,10 @@ class MixtureLikelihood:
         )
         for derivative, more in zip(derivatives, added, strict=True):
             derivative[..., self._spans] += more
+
+
+def _summed(weights: Floats, values: Floats) -> Floats:
+    return np.asarray(np.einsum("gpn,gpn->gp", weights, values))
 
 
 def _scores(places: Floats, logs: Floats) -> Floats:

@@ -7,18 +7,20 @@ likelihood contour, however bent that is in the parameters themselves.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from maintopt_core.fitting.fit import Fit
+from maintopt_core.fitting.rounds import ages_round
 from maintopt_core.fitting.search import Peak, find_fall
 from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
+from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.libraries import special
 
-_DIRECTIONS, _BORDER = 8, 72
-_TOLERANCE, _MAX_REFINEMENTS = 0.025, 10
-_RIVAL = 0.1  # a second hump of ages this close to the first may prove the higher
+_BORDER = 72
 
 AgeAt = Callable[[float, float], float]
 
@@ -61,7 +63,7 @@ class Region:
         """The bound, lower (side -1) or upper (1), of an age given by scores."""
         radius = float(special.ndtri((1 + confidence) / 2))
         if self.dimensions == 2:
-            ages = _ages_round(self.contour(age_at, side, radius), side)
+            ages = ages_round(self.contour(age_at, side, radius), side)
         else:
             ages = [age_at(radius * share, 0.0) for share in (-1, -0.5, 0.5, 1)]
         ages.append(age_at(0.0, 0.0))
@@ -69,21 +71,25 @@ class Region:
 
     def contour(self, age_at: AgeAt, side: int, radius: float) -> Callable[[float], float]:
         """The age at each angle round the circle, once that is corrected for few failures."""
-        correction = Correction.of(self._fit)
+        is_open = side < 0 and age_at(*map(float, self._scores(-radius, 0.0))) == math.inf
+        return lambda angle: age_at(*map(float, self.circle(angle, side, radius, is_open)))
+
+    def circle(
+        self, angle: ArrayLike, side: int, radius: float, is_open: bool = False
+    ) -> tuple[Floats, Floats]:
+        """The scores at these angles. It `is_open` if the upper bound is never."""
+        wider, elsewhere = self._correction.lower_reach(is_open) if side < 0 else (1.0, 1.0)
+        form, size = radius * np.cos(angle), radius * np.sin(angle)
+        return self._scores(form * np.where(form < 0, wider, elsewhere), size * elsewhere)
+
+    def _scores(self, form: ArrayLike, size: ArrayLike) -> tuple[Floats, Floats]:
         direction = 1 if self._fit.model.narrows_with_form else -1
+        first = direction * self._correction.form_root(np.asarray(form).round(12))
+        return first, self._correction.size_root(np.asarray(size).round(12))
 
-        def corrected(form: float, size: float) -> float:
-            first = direction * float(correction.form_root(round(form, 12)))
-            return age_at(first, float(correction.size_root(round(size, 12))))
-
-        wider = elsewhere = radius
-        if side < 0:
-            shares = correction.lower_reach(corrected(-radius, 0.0) == math.inf)
-            wider, elsewhere = (radius * float(share) for share in shares)
-        return lambda angle: corrected(
-            math.cos(angle) * (wider if math.cos(angle) < 0 else elsewhere),
-            math.sin(angle) * elsewhere,
-        )
+    @cached_property
+    def _correction(self) -> Correction:
+        return Correction.of(self._fit)
 
     def borderline(self, confidence: float) -> list[Lifetime]:
         """Lifetimes all round the plain likelihood contour."""
@@ -97,31 +103,3 @@ class Region:
             log_form = self._fit.place_at(str(self._fit.model.form), first)
             self._ridge[first] = log_form, self._fit.likelihood.best_size(log_form)
         return self._ridge[first]
-
-
-def _ages_round(age_at: Callable[[float], float], side: int) -> list[float]:
-    """The ages all round the circle, and more closely near their extreme."""
-    from scipy.optimize import minimize_scalar
-
-    step, ages = 2 * math.pi / _DIRECTIONS, []
-
-    def towards(steps: float) -> float:
-        ages.append(age_at(math.pi + steps * step))  # from the widest scatter, where never is
-        return ages[-1]
-
-    if any(side * towards(index) == math.inf for index in range(_DIRECTIONS)):
-        return ages
-
-    def refine(index: int, extreme: float) -> None:
-        minimize_scalar(
-            lambda turn: side * extreme / towards(index + float(turn)),
-            bounds=(-1, 1),
-            method="bounded",
-            options={"xatol": _TOLERANCE, "maxiter": _MAX_REFINEMENTS},
-        )
-
-    ring = side * np.array(ages)
-    is_hump = (ring > np.roll(ring, 1)) & (ring >= np.roll(ring, -1))
-    for index in np.flatnonzero(is_hump & (ring > ring.max() - _RIVAL * abs(ring.max()))).tolist():
-        refine(index, ages[index])
-    return ages

@@ -17,6 +17,7 @@ from maintopt_core.numerics.libraries import special
 Aim = Callable[[Floats], float]
 
 _SLACK = 1e-6  # of the log-likelihood, by which a point may lie outside a contour
+_EXACT = 1e-8
 _WIDEST = 3.0  # standard error, where the peak is flat in some direction
 _RESTARTS = 4
 _PROBE = 1e-6  # of a standard error
@@ -31,7 +32,9 @@ class Surface:
     """A row of lower limits and a row of upper ones."""
     height_at: Aim
     lifetime_at: Callable[[Floats], Lifetime]
-    _edges: dict[tuple[int, int, float], Floats] = field(default_factory=dict)
+    slope_at: Callable[[Floats], Floats] | None = None
+    """The height's, where that is quicker than differences."""
+    _edges: dict[tuple[int, int, float, float], Floats] = field(default_factory=dict)
 
     @classmethod
     def joined(
@@ -91,47 +94,66 @@ class Surface:
         steps = np.where(place + steps > self.limits[1], -steps, steps)
         return np.array([(aim(place + each) - here) / each.sum() for each in np.diag(steps)])
 
-    def edge(self, index: int, side: int, confidence: float) -> Floats:
+    def edge(self, index: int, side: int, confidence: float, tolerance: float = _EXACT) -> Floats:
         """The place within the contour at which one parameter is least (side -1) or greatest."""
-        key = index, side, confidence
+        key = index, side, confidence, tolerance
         if key not in self._edges:
-            self._edges[key] = self.highest(lambda place: side * float(place[index]), confidence)
+            self._edges[key] = self.highest(
+                side * np.eye(len(self.peak))[index], confidence, tolerance
+            )
         return self._edges[key]
 
-    def highest(self, aim: Aim, confidence: float) -> Floats:
-        """The place within the contour around the peak at which a smooth `aim` is greatest."""
+    def highest(self, aim: Aim | Floats, confidence: float, tolerance: float = _EXACT) -> Floats:
+        """The place within the contour around the peak at which a smooth `aim` is greatest.
+
+        An array is the slope of a linear aim. `tolerance` is in the aim's standard errors.
+        """
+        if not len(self.peak):
+            return self.peak
         radius = float(special.ndtri((1 + confidence) / 2))
-        scores = self.slope_of(aim, self.peak) @ self.axes if len(self.peak) else self.peak
+        scores = (self.slope_of(aim, self.peak) if callable(aim) else aim) @ self.axes
         gain = float(np.linalg.norm(scores))
         if not 0 < gain < math.inf:
             return self.peak
         best = self.towards(self.axes @ scores / gain, radius)
         for _ in range(_RESTARTS):
-            best, is_settled = self._climb(lambda place: aim(place) / gain, best, radius)
+            best, is_settled = self._climb(aim, gain, best, radius, tolerance)
             if is_settled:
                 break
         return best
 
-    def _climb(self, aim: Aim, start: Floats, radius: float) -> tuple[Floats, bool]:
+    def _climb(
+        self, aim: Aim | Floats, gain: float, start: Floats, radius: float, tolerance: float
+    ) -> tuple[Floats, bool]:
         """The best place that the search meets inside the contour, and whether it ended there."""
         from scipy.optimize import minimize
 
         floor, errors = self.height - radius * radius / 2, self._errors
-        found = [start]
+        found, slack = [start], max(_SLACK, tolerance)
+        value = aim if callable(aim) else lambda place: float(aim @ place)
 
         def room(scaled: Floats) -> float:
             place = self.within(start + scaled * errors)
             spare = self.height_at(place) - floor
-            if spare > -_SLACK:
+            if spare > -slack:
                 found.append(place)
             return spare if spare > 0 else -math.log1p(-spare)
 
+        def room_slope(scaled: Floats) -> Floats:
+            if self.slope_at is None:
+                return room_differences(scaled)
+            slope = self.slope_at(self.within(start + scaled * errors))
+            return np.asarray(slope * errors * math.exp(min(room_at(scaled), 0.0)))
+
         def loss(scaled: Floats) -> float:
-            return -aim(self.within(start + scaled * errors))
+            return -value(self.within(start + scaled * errors)) / gain
+
+        def loss_slope(scaled: Floats) -> Floats:
+            return loss_differences(scaled) if callable(aim) else -aim * errors / gain
 
         bounds = (self.limits - start) / errors
-        loss_at, loss_slope = _with_slope(loss, bounds[1])
-        room_at, room_slope = _with_slope(room, bounds[1])
+        loss_at, loss_differences = _with_slope(loss, bounds[1])
+        room_at, room_differences = _with_slope(room, bounds[1])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # of steps clipped to the limits
             result = minimize(
@@ -141,9 +163,9 @@ class Surface:
                 jac=loss_slope,
                 bounds=bounds.T.tolist(),
                 constraints=[{"type": "ineq", "fun": room_at, "jac": room_slope}],
-                options={"ftol": 1e-8, "maxiter": 60},
+                options={"ftol": tolerance, "maxiter": 60},
             )
-        best = max([start, *found[-3 * len(start) - 3 :]], key=aim)
+        best = max([start, *found[-3 * len(start) - 3 :]], key=value)
         return best, bool(result.success) or best is start
 
     @cached_property

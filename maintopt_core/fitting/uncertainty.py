@@ -11,12 +11,13 @@ import numpy as np
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.region import Region
+from maintopt_core.fitting.rounds import ANGLES, sketched_extreme
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError, Status
 from maintopt_core.policies.contract import Policy, Second
-from maintopt_core.policies.nearby import Plan, best_between, paying_near
+from maintopt_core.policies.nearby import Plan, best_among, best_like, paying_near
 from maintopt_core.policies.optimiser import Held
 
 _HALVINGS = 10
@@ -61,9 +62,14 @@ class Uncertainty:
     ) -> None:
         self._fit, self._region = fit, Region(fit)
         self._policy_for, self._held = policy_for, Held(second=held_second)
-        self._stretches = is_timeless and not fit.location and fit.model.family is not Normal
+        is_timeless, is_normal = is_timeless and not fit.location, fit.model.family is Normal
+        self._stretches = is_timeless and not is_normal
+        self._is_cut_normal = is_timeless and is_normal
         self._firsts = _normal_rule(7 if self._region.dimensions else 1)
         self._seconds = _normal_rule(3 if self._region.dimensions == 2 else 1)
+        self._scores, self._lines = (
+            [at for at, _ in rule] for rule in (self._firsts, self._seconds)
+        )
         self._solve, self._plan = cache(self._solve_at), cache(self._plan_at)
         self._place = cache(self._region.place)
 
@@ -74,6 +80,12 @@ class Uncertainty:
             solved = self._solve(first, second)
             return solved.best.age * solved.stretch
 
+        if self._region.dimensions == 2:
+            circle = self._region.circle(ANGLES, side, float(special.ndtri((1 + confidence) / 2)))
+            with suppress(MaintoptError):
+                grid = self._scores, self._lines
+                if age := sketched_extreme(age_at, grid, circle, side):
+                    return side * max(side * age, side * age_at(0.0, 0.0))
         return self._region.extreme(age_at, side, confidence)
 
     def probability_never(self) -> float:
@@ -94,9 +106,8 @@ class Uncertainty:
         """The weight of `never` along one line. `changes` holds where the last line changed."""
 
         is_never = partial(self._is_never, second=second)
-        scores = [score for score, _ in self._firsts]
-        total = float(is_never(scores[-1]))
-        for start, stop in pairwise(scores):
+        total = float(is_never(self._scores[-1]))
+        for start, stop in pairwise(self._scores):
             if is_never(start) == is_never(stop):
                 continue
             # The change mostly depends on the form alone, and so stands where it stood before.
@@ -152,30 +163,47 @@ class Uncertainty:
             raise no_answer_for_one(error) from None
 
     def _plan_at(self, first: float, second: float) -> Plan:
-        """The whole search is for the centre, the far scores, and where the plan's kind changes."""
-        policy = self._policy_at(first, second)
-        ends = [abs(at) for at, _ in self._firsts if at * first > 0]
-        scores = [0.0, *sorted(ends)]
-        while len(scores) > 1 and scores[0] < abs(first) < scores[-1]:
-            try:
-                inner, outer = (self._plan(math.copysign(scores[at], first), 0.0) for at in (0, -1))
-            except MaintoptError:
-                break
-            if self._stretches and inner.is_idle_like(outer):
-                return inner._replace(policy=policy)
-            if inner.is_like(outer):
-                share = (abs(first) - scores[0]) / (scores[-1] - scores[0])
-                return best_between(policy, self._held, inner, outer, share)
-            # Across the ridge, a change in the second decision is not bracketed.
-            if len(scores) == 2 or (second and policy.second):
-                break
+        """The rule's scores lie on lines, and each plan is sought among those that flank it.
+
+        The whole search is for the centre and the ends, and for where that does not do.
+        """
+        policy, held, far = self._policy_at(first, second), self._held, self._scores[-1]
+        with suppress(MaintoptError):
+            if second and self._is_cut_normal:
+                return self._among(policy, self._flanks(self._score_of_cut(first, second), 0.0))
+            lines = [second] if second in self._lines else [0.0, self._lines[-(second > 0)]]
+            if first in (-far, 0, far) and second in self._lines:
+                return best_like(policy, held, [self._plan(first, 0.0)] if second else [])
+            if abs(first) < far:
+                is_node = first in self._scores and second in self._lines
+                flanks = (self._flanks(first, line, is_node) for line in lines)
+                return self._among(policy, [plan for pair in flanks for plan in pair])
+        return Plan.best(policy, held)
+
+    def _among(self, policy: Policy, flanks: list[Plan]) -> Plan:
+        if self._is_idle(flanks):
+            return flanks[0]._replace(policy=policy)
+        return best_among(policy, self._held, flanks)
+
+    def _is_idle(self, flanks: list[Plan]) -> bool:
+        return (self._stretches or self._is_cut_normal) and flanks[0].is_idle_like(flanks[1])
+
+    def _flanks(self, first: float, line: float, is_node: bool = False) -> list[Plan]:
+        """The nearest plans on each side. A node's are the widest that are alike."""
+        scores = sorted(abs(at) for at in self._scores if at * math.copysign(1, first) >= 0)
+        while True:
+            plans = [self._plan(math.copysign(scores[at], first) + 0.0, line) for at in (0, -1)]
             middle = len(scores) // 2
+            is_near = is_node and (scores[middle] == abs(first) or plans[0].is_like(plans[1]))
+            if len(scores) == 2 or is_near or self._is_idle(plans):
+                return plans
             scores = scores[: middle + 1] if abs(first) < scores[middle] else scores[middle:]
-        if second and not policy.second and abs(first) in scores:
-            with suppress(MaintoptError):
-                ridge = self._plan(first, 0.0)
-                return best_between(policy, self._held, ridge, ridge, 0.0)
-        return Plan.best(policy, self._held)
+
+    def _score_of_cut(self, first: float, second: float) -> float:
+        """Where on the ridge a normal lifetime has this one's ratio of sd to mean."""
+        ratios = [np.subtract(*self._place(at, 0.0)) for at in self._scores]
+        ratio = np.subtract(*self._place(first, second))
+        return float(np.interp(ratio, np.maximum.accumulate(ratios), self._scores))
 
 
 def no_answer_for_one(error: MaintoptError) -> NoAnswerError:

@@ -4,6 +4,7 @@ from math import isclose
 
 import numpy as np
 import pytest
+from numpy.polynomial.hermite_e import hermegauss
 from scipy import stats
 
 from maintopt_core.fitting.estimation import fit_family
@@ -208,3 +209,44 @@ def test_a_held_age_is_judged_against_the_best():
 def test_refusals_of_the_fit_and_of_the_policy_come_through():
     assert "hold the shape" in refusal("OPT_FROM_DATA", "age", ["410+", 950], COSTS)
     assert "failure_cost" in refusal("OPT_FROM_DATA", "age", [1, 2, 3], "preventive_cost=1")
+
+
+@pytest.mark.parametrize(
+    ("policy", "family", "records", "inputs"),
+    [
+        (
+            "inspection_series",
+            Weibull,
+            "109 456 462 599 718 890+ 913 936 1048+",
+            "failure_cost=106213; downtime_rate=113",
+        ),
+        (
+            "inspection_parallel",
+            Lognormal,
+            "208 393 489 559 1035 1191+ 1279+ 1280+ 1477+ 1524+ 1563+ 1633 1644 2128 2182 2255+ "
+            "3629 4804",
+            "failure_cost=708892; downtime_rate=504",
+        ),
+    ],
+)
+def test_a_best_age_that_jumps_to_another_dip_is_followed(policy, family, records, inputs):
+    """The records are simulated. The reference makes the whole search for every lifetime."""
+    ages, inputs = records.split(), f"preventive_cost=1; {inputs}"
+    seen = np.array([float(each.rstrip("+")) for each in ages])
+    ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
+    region = Region(fit_family(Observations.of(seen, ends), family))
+    result = decide(ages, f"{inputs}; family={family.__name__}", policy)
+
+    def best(first, second):
+        life = region.lifetime(first, second).text
+        found = dict(call("OPT_POLICY", policy, life, inputs))
+        taken = call("COST_RATE", policy, life, inputs, result["age"])
+        return np.inf if found["age"] == "never" else found["age"], taken - found["cost_rate"]
+
+    age_at = region.contour(lambda *scores: best(*scores)[0], -1, 1.959964)
+    angle = min(np.linspace(0, 2 * np.pi, 32), key=age_at)
+    least = min(map(age_at, angle + np.linspace(-0.2, 0.2, 41)))
+    assert result["age_low"] == pytest.approx(least, rel=3e-3)
+    firsts, seconds = (np.transpose(hermegauss(size)).tolist() for size in (7, 3))
+    regret = sum(a * b * best(first, second)[1] for first, a in firsts for second, b in seconds)
+    assert result["expected_regret"] == pytest.approx(regret / (2 * np.pi), rel=1e-6)

@@ -14,7 +14,7 @@ from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.renewal.convolution import sum_of_two
 from maintopt_core.numerics.renewal.life import resolving_edges
 from maintopt_core.policies.contract import Second
-from maintopt_core.policies.nearby import Plan, best_between, paying_near
+from maintopt_core.policies.nearby import Plan, best_among, paying_near
 from maintopt_core.policies.optimiser import NOTHING_HELD, optimise
 from maintopt_core.policies.registry import policies
 
@@ -66,14 +66,14 @@ def test_a_search_between_two_optima_finds_what_the_whole_search_does(name):
     ends = (replace(policy, lifetime=parse_lifetime(f"weibull({k}, 7)")) for k in (2.8, 3.4))
     one, other = (Plan.best(each, NOTHING_HELD) for each in ends)
     assert one.is_like(other)
-    found, best = best_between(policy, NOTHING_HELD, one, other, 0.4), optimise(policy)
+    found, best = best_among(policy, NOTHING_HELD, [one, other]), optimise(policy)
     assert (found.age, found.second) == approx((best.age, best.second), rel=1e-6)
 
 
 def test_a_search_that_is_pointed_astray_falls_back_on_the_whole_one():
     policy = posed("age", "weibull(3, 1)", PRICES)
     astray = Plan.best(replace(policy, failure_cost=1e4), NOTHING_HELD)
-    assert best_between(policy, NOTHING_HELD, astray, astray, 0).age == optimise(policy).age
+    assert best_among(policy, NOTHING_HELD, [astray]).age == optimise(policy).age
 
 
 @pytest.mark.parametrize("text", TABLES)
@@ -121,3 +121,18 @@ def test_a_plan_near_another_is_said_to_pay_only_if_it_does(name):
     found = paying_near(worn, NOTHING_HELD, known)
     assert worn.cost_rate(found.age, found.second) < worn.cost_rate(math.inf, worn.extremes).min()
     assert paying_near(posed(name, "exponential(40)", PRICES), NOTHING_HELD, known) is None
+
+
+@pytest.mark.parametrize("life", [*LIVES, "mixture(weibull(9, 1), weibull(7, 2.6), 0.4, 0.6)"])
+@pytest.mark.parametrize("name", ["block_until_nth_failure", "block_then_age"])
+def test_where_a_block_is_proved_best_the_whole_search_finds_nothing_better(
+    name, life, monkeypatch
+):
+    priced = (
+        posed(name, life, f"preventive_cost=1; interim_cost=5; failure_cost={failure}")
+        for failure in np.geomspace(5.01, 60, 12)
+    )
+    policy = next(each for each in priced if each.extremes_suffice)
+    quick = optimise(policy)
+    monkeypatch.setattr(type(policy), "extremes_suffice", False)
+    assert quick.cost_rate == approx(optimise(replace(policy)).cost_rate, rel=1e-9)

@@ -111,9 +111,21 @@ def lowest_points(curves: Curves, scan: Scan, *, roughly: bool = False) -> tuple
     return positions, values
 
 
-def minima_inside(curves: Curves, spans: Spans) -> tuple[Floats, Ints]:
-    """For spans of one curve each: the lowest points that are at neither end, and their curves."""
-    return _zoom(curves, spans, np.full(len(spans), np.inf), _MOST_ZOOMS)
+def only_minima(curves: Curves, spans: Spans) -> tuple[Floats, Ints]:
+    """For spans of one curve each: the lowest points that are at neither end, and their curves.
+
+    There are none if a curve is seen to have a second dip, since others may then hide.
+    """
+    humps: list[bool] = []
+
+    def watched(positions: Floats, curve: Ints) -> Floats:
+        values = curves(positions, curve)
+        rows = values.reshape(len(_NODES), -1)
+        humps.append(bool((rows[1:-1] * (1 - _NOISE) > np.maximum(rows[:-2], rows[2:])).any()))
+        return values
+
+    found, curve = _zoom(watched, spans, np.full(len(spans), np.inf), _MOST_ZOOMS)
+    return (found[:0], curve[:0]) if any(humps) else (found, curve)
 
 
 def roots_between(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
