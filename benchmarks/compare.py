@@ -1,5 +1,6 @@
 """Prints our speed as ratios to the peers': `python benchmarks/compare.py [TRIAL...]`."""
 
+import compileall
 import os
 import runpy
 import subprocess
@@ -22,6 +23,8 @@ def main(wanted: list[str]) -> int:
     from trials import TRIALS
 
     install_peers()
+    for package in ("maintopt_core", "addin", "workbooks"):  # as pip has compiled the peers
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     print("| Work | Ours | Against | Theirs | Ratio | Target | Our error | Their error |")
     print("|---" * 8 + "|")
     all_met = True

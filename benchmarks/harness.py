@@ -63,13 +63,22 @@ def ask_peer(task: str, cases: Sequence[Sequence[Any]], *flags: str) -> tuple[li
     return reply["answers"], reply["seconds"]
 
 
-def timed(task: Callable[..., T], cases: Iterable[Sequence[Any]]) -> tuple[list[T], float]:
+def cpu_time() -> float:
+    """Of this process and its ended children. Windows does not count those, and gives the clock."""
+    return time.perf_counter() if os.name == "nt" else sum(os.times()[:4])
+
+
+def timed(
+    task: Callable[..., T],
+    cases: Iterable[Sequence[Any]],
+    clock: Callable[[], float] = time.perf_counter,
+) -> tuple[list[T], float]:
     """The answers and the median seconds. The first of several cases only warms up."""
     answers, seconds = [], []
     for case in cases:
-        start = time.perf_counter()
+        start = clock()
         answers.append(task(*case))
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return answers, median(seconds[1:] or seconds)
 
 

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import mpmath as mp
@@ -13,6 +14,7 @@ from harness import (
     PEER_PYTHON,
     Row,
     ask_peer,
+    cpu_time,
     maintopt,
     mixed_fleet,
     reference_cost_rate,
@@ -21,9 +23,7 @@ from harness import (
     worst_error,
 )
 from scipy import optimize
-from typer.testing import CliRunner
 
-from maintopt_addin.cli.main import create_app
 from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.formulas import evaluate
@@ -167,11 +167,13 @@ def _reference_fit(ages: Any, failed: Any) -> list[float]:
 def whole_processes(folder: Path) -> Iterator[Row]:
     fleet = mixed_fleet(8, seed=1)
     formulas = (f'=OPT_AGE("weibull({s}, {a})", 1, {c}, , "cost_rate")' for s, a, c in fleet)
-    printed, seconds = timed(maintopt, [("eval", formula, "--json") for formula in formulas])
-    _, importing = timed(run, [(PEER_PYTHON, "-P", "-c", "import repyability")] * 6)
+    printed, seconds = timed(
+        maintopt, [("eval", formula, "--json") for formula in formulas], cpu_time
+    )
+    _, importing = timed(run, [(PEER_PYTHON, "-P", "-c", "import repyability")] * 6, cpu_time)
     error = _rate_error(printed, fleet)
     yield Row("maintopt eval, whole process", seconds, importing, "importing RePyability", 2, error)
-    _, seconds = timed(maintopt, [("build", folder / "built")])
+    _, seconds = timed(maintopt, [("build", folder / "built")], cpu_time)
     yield Row("maintopt build, everything", seconds, 20, "the limit", 1)
 
 
@@ -227,7 +229,6 @@ def budget(_: Path) -> Iterator[Row]:
 
 def any_fleet(folder: Path) -> Iterator[Row]:
     """10,000 simulated rows that all differ: six families, discounted, with stops and caps."""
-    peers_optimum = ask_peer("repyability_optimum", mixed_fleet(30, seed=4))[1]
     rng, rows = np.random.default_rng(5), 10_000
     spellings = (
         lambda shape, scale: f"weibull({shape}, {scale})",
@@ -242,27 +243,33 @@ def any_fleet(folder: Path) -> Iterator[Row]:
     price = (2 * 50 ** rng.random(rows)).tolist()
     terms = {"discount_rate": 2e-4, "failure_time": 2, "max_failure_probability": 0.3}
     options = [list(pair) for pair in terms.items()]
+    header = "policy", "lifetime", "preventive_cost", "failure_cost", "repair_cost", *terms
+    assets, checked = folder / "mixed.csv", range(0, rows, 97)
     for policy, target in (("age", 300), ("periodic", 300), ("block", 15)):
-        name, checked = f"OPT_{policy}", range(0, rows, 97)
+        name, plan = f"OPT_{policy}", folder / f"{policy}.csv"
         expected = [value(name, lives[at], 1, price[at], options, "cost_rate") for at in checked]
-        (rates,), seconds = timed(value, [(name, lives, 1, price, options, "cost_rate")])
-        error = worst_error(np.ravel(rates)[checked], expected)
-        against = "RePyability's optimum"
-        work = f"One row of a mixed, discounted fleet: {name.upper()}"
-        yield Row(work, seconds / rows, peers_optimum, against, target, error, None, 1e-8)
-
-        header = "policy", "lifetime", "preventive_cost", "failure_cost", "repair_cost", *terms
-        with (folder / "mixed.csv").open("w", newline="") as file:
+        with assets.open("w", newline="") as file:
             pairs = zip(lives, price, strict=True)
             body = ((policy, life, 1, cost, cost, *terms.values()) for life, cost in pairs)
             csv.writer(file).writerows([header, *body])
-        command = ["plan", str(folder / "mixed.csv"), "--out", str(folder / f"{policy}.csv")]
-        seconds = timed(CliRunner().invoke, [(create_app(), command)])[1]
-        with (folder / f"{policy}.csv").open(encoding="utf-8-sig") as file:
+
+        # The sides take turns, as the machine's speed drifts. Rolled rows defeat the cache.
+        peer, in_range, whole = [], [], []
+        for turn in range(5, 0, -1):
+            peer.append(ask_peer("repyability_optimum", mixed_fleet(40, seed=4), "--cpu")[1])
+            texts, costs = (each[turn:] + each[:turn] for each in (lives, price))
+            call = name, texts, 1, costs, options, "cost_rate"
+            (rates,), seconds = timed(value, [call], cpu_time)
+            in_range.append(seconds)
+            whole.append(timed(maintopt, [("plan", assets, "--out", plan)], cpu_time)[1])
+        with plan.open(encoding="utf-8-sig") as file:
             planned = np.array([row["cost_rate"] for row in csv.DictReader(file)], float)
-        error = worst_error(planned[checked], expected)
-        work = "The same in maintopt plan, once started"
-        yield Row(work, seconds / rows, peers_optimum, against, target, error, None, 1e-8)
+        for work, times, found in (
+            (f"One row of a mixed, discounted fleet: {name.upper()}", in_range, np.roll(rates, 1)),
+            ("The same in maintopt plan, whole process", whole, planned),
+        ):
+            error, against = worst_error(found.ravel()[checked], expected), "RePyability's optimum"
+            yield Row(work, median(times) / rows, median(peer), against, target, error, None, 1e-8)
 
 
 TRIALS = (

@@ -49,6 +49,7 @@ _FORMS = {
     DecimalMark.COMMA: re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,([0-9]*))?"),
 }
 _AROUND_DIGITS = re.compile(r"([^0-9.,\n]{0,5})[0-9][0-9.,]{0,30}([^0-9.,\n]{0,5})")
+_SURELY_POINT = re.compile(r"[0-9]{1,30}\.(?:[0-9]{4,30}|[0-9]{1,2})")  # a short cut
 _UNGROUP = str.maketrans("", "", ".,' ")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
@@ -126,9 +127,14 @@ def _majority(clues: Counter[DecimalMark]) -> DecimalMark | None:
 def _clues(cells: Iterable[Entry]) -> Counter[DecimalMark]:
     """How many cells make sense with only one of the marks."""
     marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    parts = filter(None, map(_parts, marked))
-    readings = (_readings(part["digits"]) for part in parts)
-    return Counter(islice((next(iter(r)) for r in readings if len(r) == 1), _CLUES_WEIGHED))
+    return Counter(islice(filter(None, map(_clue, marked)), _CLUES_WEIGHED))
+
+
+def _clue(text: str) -> DecimalMark | None:
+    if _SURELY_POINT.fullmatch(text):
+        return DecimalMark.POINT
+    readings = _readings(parts["digits"]) if (parts := _parts(text)) else {}
+    return next(iter(readings)) if len(readings) == 1 else None
 
 
 def _parts(text: str) -> re.Match[str] | None:
@@ -200,7 +206,7 @@ def _plain_numbers(cells: Sequence[Entry], marks: _Marks) -> Floats | None:
     if _NOT_PLAIN.search(joined):
         return None
     try:
-        values = np.array([float(text) if text else math.nan for text in texts])
+        values = np.array([text or "nan" for text in texts] if "" in texts else texts, float)
     except ValueError:
         return None
     return None if np.isinf(values).any() else values

@@ -19,6 +19,7 @@ COMMANDS = (
 )  # fmt: skip
 _QUICK_TO_START = ("eval", "fit", "plan")
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_KEPT_MEMORY = 8_000_000
 _IS_WINDOWS = sys.platform == "win32"
 
 
@@ -75,6 +76,7 @@ def main() -> None:
     # Nearly all that a command makes lives to its end, so searching for garbage is mostly waste.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    bytes(_KEPT_MEMORY)  # once it has freed a block this large, glibc reuses the arrays' pages
     # Workers fill the cores, and the number of threads would change a result's last digits.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -139,10 +139,14 @@ class Curves:
             age = start * np.exp(log_age)
             if not self._needs_integrals:
                 return excess(age, self.at(age))
-            totals = polynomial.polyval(2 * log_age / width - 1, series, tensor=False)
+            place, totals = 2 * log_age / width - 1, series[-1].copy()
+            for coefficient in series[-2::-1]:  # in place, this is thrice as quick as polyval
+                totals *= place
+                totals += coefficient
             return excess(age, self._points(age, totals))
 
-        found = find_roots(rough, np.log(low / start), np.log(high / start), tolerance=1e-8)
+        ends = np.log(low / start), np.log(high / start)
+        found = find_roots(rough, *ends, tolerance=1e-8, close_enough=3e-8)
         age = start * np.exp(found)
         slope = (rough(found) - rough(found - _NUDGE)) / _NUDGE
         step = np.where(low < high, excess(age, self.at(age)) / slope, 0.0)

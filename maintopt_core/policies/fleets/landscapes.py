@@ -107,7 +107,8 @@ class _Periodic(Landscapes):
     def __init__(self, assets: Assets, attempt: int) -> None:
         life, rate, is_discounted = assets.life, assets.discount_rate, assets.discount_rate > 0
         late = life.age_near_hazard(_LATE_LEVELS)
-        forgotten, worn_out = _FORGOTTEN / rate, life.age_near_hazard(_LEVELS[-1] / assets.loss)
+        stopped = life.age_near_hazard(_LEVELS[-len(_SHARES_OF_THE_END) :] / assets.loss)
+        forgotten, worn_out = _FORGOTTEN / rate, stopped[:, -1:]
         # Repairs may multiply faster than discounting shrinks them.
         level = life.cumulative_hazard(forgotten)
         explodes = (assets.loss == 0) & (
@@ -117,7 +118,8 @@ class _Periodic(Landscapes):
         fades = is_discounted & ~explodes
         end = np.where(fades, np.fmin(forgotten, worn_out), np.minimum(late[:, -1:], _FARTHEST))
         end = np.maximum(end, _held(assets))
-        tail = end * _SHARES_OF_THE_END if fades.any() else np.hstack([late[:, :1], end])
+        tail = np.where((end == worn_out) & (attempt == 0), stopped, end * _SHARES_OF_THE_END)
+        tail = tail if fades.any() else np.hstack([late[:, :1], end])
         ages = ladder(_rungs(assets, _LEVELS), _peaks(life), tail, end=end, halvings=attempt)
         self.curves = curves = Curves(assets, UnrenewedFailures(assets, assets.loss), ages)
         self._end_where_nothing_is_left()

@@ -81,7 +81,8 @@ def window(curves: Curves, beyond: Beyond, age: Floats, rate: Floats) -> tuple[F
     outside, last = curves.on_ladder.rate > ceiling, ages.shape[1] - 1
 
     def excess(_: Floats, points: Points) -> Floats:
-        return np.log(points.rate / ceiling)
+        """The rate is a parabola round its least, which the square root straightens."""
+        return np.sqrt(np.maximum(np.log(points.rate / rate), 0) / math.log1p(WINDOW_SHARE)) - 1
 
     earlier = outside & (ages < age)
     below = last - earlier[:, ::-1].argmax(axis=1, keepdims=True)

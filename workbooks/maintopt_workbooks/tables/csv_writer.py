@@ -1,9 +1,6 @@
 """Writes CSV in which no text can become a formula."""
 
 import codecs
-import csv
-import io
-import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import cast
@@ -17,6 +14,7 @@ _ROWS_AT_ONCE = 20_000
 _STARTS_LIKE_FORMULA = re.compile(r"\x00(?:[\t\r]|\s*[=+@-])")
 _HARMLESS = re.compile(r"\s*(?:[+-]?[$€£¥]?[0-9.,' \u00a0]*(?:[eE][+-]?[0-9]+)? ?[%$€£¥]?|-+)\s*")
 _LONGEST_HARMLESS = 60
+_NOT_FINITE = {"inf": NEVER, "-inf": "", "nan": ""}
 
 
 def csv_parts(
@@ -34,11 +32,11 @@ def csv_parts(
 
 
 def _blocks(headers: Sequence[str], columns: Sequence[Cells], decimal_comma: bool) -> Iterator[str]:
+    separator = ";" if decimal_comma else ","
+
     def lines(texts: Sequence[Sequence[str]]) -> str:
-        block = io.StringIO()
-        writer = csv.writer(block, delimiter=";" if decimal_comma else ",")
-        writer.writerows(zip(*texts, strict=True))
-        return block.getvalue()
+        rows = zip(*(_quoted(each, separator) for each in texts), strict=True)
+        return "".join([(separator.join(row) or '""') + "\r\n" for row in rows])
 
     yield lines([[header] for header in _guarded(headers)])
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
@@ -47,11 +45,20 @@ def _blocks(headers: Sequence[str], columns: Sequence[Cells], decimal_comma: boo
         )
 
 
+def _quoted(texts: Sequence[str], separator: str) -> Sequence[str]:
+    """As `csv` does, which is slow because it searches every number too."""
+    whole, marks = "".join(texts), f'{separator}"\r\n'
+    if not any(mark in whole for mark in marks):
+        return texts
+    needs_quotes = re.compile(f"[{marks}]").search
+    return ['"' + text.replace('"', '""') + '"' if needs_quotes(text) else text for text in texts]
+
+
 def _texts(cells: Cells, decimal_comma: bool) -> Sequence[str]:
     if isinstance(cells, np.ndarray):
-        texts = [repr(number).removesuffix(".0") for number in cells.tolist()]
-        for at in np.flatnonzero(~np.isfinite(cells)).tolist():
-            texts[at] = NEVER if cells[at] == math.inf else ""
+        texts = list(map(repr, cells.tolist()))
+        for at in np.flatnonzero(np.isnan(cells) | (cells == np.trunc(cells))).tolist():
+            texts[at] = _NOT_FINITE.get(texts[at], texts[at].removesuffix(".0"))
         return [text.replace(".", ",") for text in texts] if decimal_comma else texts
     if set(map(type, cells)) == {str}:
         return _guarded(cast(Sequence[str], cells))

@@ -22,8 +22,9 @@ def split_text(text: str, wanted: Wanted) -> Sheet:
         text, separator = text[declared.end() :], declared[1]
     else:
         sample = text[:_SAMPLE_LENGTH]
-        rare = (mark for mark in _RARE_SEPARATORS if mark in sample)
-        separator = max([*_USUAL_SEPARATORS, *rare], key=lambda mark: _merit(sample, mark, wanted))
+        absent = [mark for mark in _USUAL_SEPARATORS if mark not in sample][:1]  # all fare alike
+        marks = (m for m in _USUAL_SEPARATORS + _RARE_SEPARATORS if m in sample or m in absent)
+        separator = max(marks, key=lambda mark: _merit(sample, mark, wanted))
     rows = _rows(text, separator)
     check_size(len(rows), max(map(len, rows), default=0))
     return Sheet("", rows, separator)
@@ -66,7 +67,7 @@ def _rows(text: str, separator: str) -> list[tuple[str, ...]]:
         for row in islice(_reader(text, separator, strict=True), MAX_ROWS + 1):
             if not len(rows) % _ROWS_SHARING_TEXT:
                 shared = dict[str, str]().setdefault
-            rows.append(tuple(map(shared, row, row)))
+            rows.append(tuple(row if len(rows) < _ROWS_SHARING_TEXT else map(shared, row, row)))
     except csv.Error:
         return _rows_with_loose_quotes(text, separator, first_loose=len(rows))
     return rows
