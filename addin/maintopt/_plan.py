@@ -74,7 +74,4 @@ def plan(table: object, records: object = None, **options: object) -> Plan:
 def _sheet(table: object, name: str) -> Sheet:
     if not is_many(table):
         raise InputError(f"{name} must be a data frame, a dict of columns, or rows under a header.")
-    rows = cells_of(table)
-    return Sheet(
-        name, [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
-    )
+    return Sheet.of_rows(name, cells_of(table))

@@ -1,9 +1,7 @@
 """An argument that is a table under a header row of our own labels, such as `assets` or `parts`."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import combinations
 from typing import TypeVar
 
@@ -11,14 +9,14 @@ from maintopt_core.cells.readers import Reader
 from maintopt_core.cells.values import Cell, CellError, Value, is_blank
 from maintopt_core.outcomes import InputError, quoted
 from maintopt_core.spelling import name_key
+from maintopt_core.tables.headers import plain_words
+from maintopt_core.tables.matching import QUANTITY_SYNONYMS, header_key, likeness
 from maintopt_core.tables.units import split_header
 
 T = TypeVar("T")
 D = TypeVar("D")
 
-_REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
-_SYNONYMS = {"qty": "quantity", "count": "quantity", "units": "quantity"}
-_SLIP = 0.85  # how alike a header and a label are, from 0 to 1, when one misspells the other
+_SLIP = 0.85  # stricter than in a plan, which has notes for its doubts
 _MOST_TITLE_ROWS = 10
 
 
@@ -60,25 +58,33 @@ class HeadedTable:
 def read_headed(
     value: Value, name: str, required: Sequence[str], optional: Sequence[str], most_rows: int
 ) -> HeadedTable:
-    """Title rows and empty rows are passed over, and so is a unit in brackets after a label."""
+    """Title rows and empty rows are passed over, and so is a unit after a label."""
     wanted = f"a header row with {', '.join(required)}"
     if not isinstance(value, list):
         cause = f"holds the error {value}" if isinstance(value, CellError) else "is one value"
         raise InputError(f"{name} {cause}; give a range that starts at {wanted}.")
     labels = {name_key(label): label for label in (*required, *optional)}
-    labels = {word: label for word, label in _SYNONYMS.items() if label in optional} | labels
+    if "quantity" in optional:
+        labels |= dict.fromkeys(map(name_key, QUANTITY_SYNONYMS), "quantity")
     rows = [(at, row) for at, row in enumerate(value, 1) if not all(map(is_blank, row))]
     matches = [sum(_key(cell) in labels for cell in row) for _, row in rows[:_MOST_TITLE_ROWS]]
     if not any(matches):
         raise InputError(f"{name} has no header; start the range at {wanted}.")
     (header_place, header), *body = rows[matches.index(max(matches)) :]
 
-    _check_units(name, [str(cell) for cell in header if _key(cell) in labels])
+    # Beside "cost" or "cost (EUR)", a column "cost_usd" is the user's own.
+    sure = {labels.get(_key(cell)) for cell in header if _names_only(cell)}
+    ours = {
+        cell: label
+        for cell in header
+        if (label := labels.get(_key(cell))) and (_names_only(cell) or label not in sure)
+    }
+    _check_units(name, list(map(str, ours)))
     columns: dict[str, list[Cell]] = {}
     for at, cell in enumerate(header):
         if isinstance(cell, CellError):
             raise InputError(f"{name} has the error {cell} in its header; mend that cell.")
-        label = labels.get(_key(cell), str(cell).strip())
+        label = ours.get(cell, str(cell).strip())
         if label in columns:
             raise InputError(f"{name} has two columns headed {quoted(label)}; keep one.")
         if not is_blank(cell):
@@ -86,9 +92,10 @@ def read_headed(
     others = tuple(each for each in columns if each not in labels.values())
     missing = [key for key, label in labels.items() if label not in columns]
     for other in others:
-        if slip := get_close_matches(_key(other), missing, n=1, cutoff=_SLIP):
+        alike, slip = max(((likeness(_key(other), key), key) for key in missing), default=(0, ""))
+        if alike >= _SLIP:
             raise InputError(
-                f'{name} has a column {quoted(other)}; did you mean "{labels[slip[0]]}"? '
+                f'{name} has a column {quoted(other)}; did you mean "{labels[slip]}"? '
                 "If not, give it a clearly different name."
             )
     if absent := [label for label in required if label not in columns]:
@@ -112,4 +119,9 @@ def _check_units(name: str, headers: Sequence[str]) -> None:
 
 
 def _key(cell: Cell) -> str:
-    return name_key(_REMARK.sub("", cell[:200])) if isinstance(cell, str) else ""
+    return header_key(cell) if isinstance(cell, str) else ""
+
+
+def _names_only(cell: Cell) -> bool:
+    """Whether any unit stands in brackets."""
+    return isinstance(cell, str) and name_key(" ".join(plain_words(cell))) == _key(cell)

@@ -37,6 +37,12 @@ class Sheet:
     def of(cls, value: Value) -> "Sheet":
         return cls(RANGE, as_grid(value), None)
 
+    @classmethod
+    def of_rows(cls, name: str, rows: Sequence[Row], first_row: int = 1) -> "Sheet":
+        """A host's rows, with the numbers that the user sees."""
+        cells = [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
+        return cls(name, [*[()] * (first_row - 1), *cells])
+
 
 @dataclass(frozen=True)
 class Wanted:

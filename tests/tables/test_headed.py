@@ -27,6 +27,12 @@ def test_titles_empty_rows_units_and_own_columns_are_passed_over():
     assert parts.beside([8, 9]) == [[8], [""], [9]]
 
 
+def test_a_bare_unit_is_passed_over_unless_the_label_has_its_own_column():
+    assert table([["failure_cost_eur"], [5.0]]).columns == {"failure_cost": [5.0]}
+    both = table([["failure_cost_usd", "Failure-cost (EUR)"], [6.0, 5.0]])
+    assert both.columns == {"failure_cost_usd": [6.0], "failure_cost": [5.0]}
+
+
 @pytest.mark.parametrize(
     ("rows", "words"),
     [

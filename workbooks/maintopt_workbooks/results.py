@@ -54,7 +54,7 @@ def fit_workbook(
     """One fit for each type, if the table has types. `codes` gives work codes their kinds."""
     _tell(progress, "Reading the table", 0.0)
     settings = with_codes(read_plan_options(to_value(options), "options"), codes or {})
-    table = cut_records(sheet_of(rows, name, first_row), settings)
+    table = cut_records(Sheet.of_rows(name, rows, first_row), settings)
     _tell(progress, "Fitting", 0.3)
     fits = fit_each_kind(table, settings.get("family", Weibull.name), settings)
     unfitted = [fit for fit in fits.by_type.values() if not fit.lifetime]
@@ -86,7 +86,7 @@ def plan_workbook(
             yield asset, recommend(asset)
 
     _tell(progress, "Reading the table", 0.0)
-    sheet = sheet_of(rows, name, first_row)
+    sheet = Sheet.of_rows(name, rows, first_row)
     plan = plan_table(sheet, None, to_value(options), date.today(), solve, codes)
     check_room(plan.register.table, path)
     _tell(progress, "Writing the workbook", 0.8)
@@ -94,12 +94,6 @@ def plan_workbook(
         write_workbook(plan, file)
         _tell(progress, "Writing the workbook", 1.0)
     return Written(path, " ".join([plan.headline, *plan.findings]), plan.notes, plan.problems)
-
-
-def sheet_of(rows: Sequence[Sequence[Entry]], name: str, first_row: int) -> Sheet:
-    """Its rows have the numbers that the user sees."""
-    cells = [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
-    return Sheet(name, [*[()] * (first_row - 1), *cells])
 
 
 def _tell(progress: Progress | None, stage: str, share: float) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import SequenceMatcher, get_close_matches
+from difflib import get_close_matches
 from itertools import islice
 
 from maintopt_core.cells.reports import attempt
@@ -22,6 +22,7 @@ from maintopt_core.spelling import label_key
 from maintopt_core.tables.columns import Column
 from maintopt_core.tables.dates import DateOrder, is_date_text, read_date
 from maintopt_core.tables.entries import Uncomputed, entry_text, is_empty
+from maintopt_core.tables.matching import QUANTITY_SYNONYMS, RESEMBLANCE, SLIP, header_key, likeness
 from maintopt_core.tables.numbers import is_amount
 from maintopt_core.tables.service import RECENT
 from maintopt_core.tables.units import Unit, plain_unit, split_header, unit_in
@@ -37,7 +38,7 @@ _SYNONYMS = {
         "scale": "weibull_scale scale_parameter weibull_eta eta η characteristic_life",
         "family": "distribution",
         "options": "inputs",
-        "quantity": "qty count units number_of_units",
+        "quantity": " ".join([*QUANTITY_SYNONYMS, "number_of_units"]),
         "current_age": "present_age age_now age_today",
         "last_replaced": "last_replacement last_replacement_date date_replaced install_date "
         "installation_date installed_date date_installed installed_on fitted date_fitted",
@@ -50,8 +51,6 @@ _SYNONYMS = {
     for synonym in synonyms.split()
 } | {label_key(f"{label}s"): label for label in LABELS if label.endswith(("_cost", "time"))}
 _FAILURE_FREE = ("location", "threshold", "gamma", "γ")
-_SLIP, _RESEMBLANCE = 0.88, 0.78  # how alike two names are, from 0 to 1
-_SHORTEST_SLIP = 4
 _SAMPLE = 200
 _FLEET_KEYS = {label_key(each): each for each in FOR_THE_FLEET}
 _MISSPELT = (*(each for each in LABELS if each not in FOR_THE_FLEET), HELD_AGE)
@@ -133,7 +132,7 @@ def _by_name(header: str) -> tuple[Key | None, int]:
     name = split_header(header)[0]
     if key := read_key(header) or read_key(name):
         return key, 1
-    label = _SYNONYMS.get(label_key(name))
+    label = _SYNONYMS.get(header_key(header))
     return ((label, None) if label else None), 2
 
 
@@ -206,39 +205,27 @@ def _against_rivals(heading: Heading, claims: Sequence[Heading]) -> Heading:
 
 def _unknown(heading: Heading, keys: Collection[Key]) -> Heading:
     """A column that is no input, unless it was meant for one."""
-    name, sample = label_key(split_header(heading.column.header)[0]), _sample(heading.column)
+    name, sample = header_key(heading.column.header), _sample(heading.column)
     if name in _FAILURE_FREE and ("shape", None) in keys and _suits("scale", sample):
         remark = "is taken as your own data; a failure-free period goes in lifetime text."
         return replace(heading, remark=remark)
-    for near in get_close_matches(name[:60], _FLEET_KEYS, 1, _SLIP):
+    for near in get_close_matches(name[:60], _FLEET_KEYS, 1, SLIP):
         if (_FLEET_KEYS[near], None) not in keys and _bears_out(_FLEET_KEYS[near], heading.column):
             remark = f"does not change the plan; if it means {_FLEET_KEYS[near]}, head it so."
             return replace(heading, remark=remark)
     stem = name.rstrip("0123456789")
     number = int(name[len(stem) :][:6] or 0) or None
-    likeness, label = max((_likeness(stem, label), label) for label in _MISSPELT)
+    alike, label = max((likeness(stem, label), label) for label in _MISSPELT)
     key = read_key(spelt(label, number))
-    if key and key not in keys and likeness >= _SLIP and _suits(key[0], sample):
+    if key and key not in keys and alike >= SLIP and _suits(key[0], sample):
         return replace(heading, slip=spelt(label, number))
-    if likeness < _RESEMBLANCE:
+    if alike < RESEMBLANCE:
         label = next((each for each in ("policy", "lifetime") if _suits(each, sample[:3])), "")
     key = read_key(label)
-    if key and (key not in keys or likeness >= _SLIP) and _suits(key[0], sample):
+    if key and (key not in keys or alike >= SLIP) and _suits(key[0], sample):
         remark = f"does not change the plan; if it means {label}, head it so."
         return replace(heading, remark=remark, about=key[0])
     return heading
-
-
-def _likeness(name: str, label: str) -> float:
-    key = label_key(label)
-    if min(len(name), len(key)) < _SHORTEST_SLIP:
-        return 0.0
-    ratio = SequenceMatcher(None, name[:60], key).ratio()
-    if len(name) == len(key) > _SHORTEST_SLIP and sum(map(str.__ne__, name, key)) <= (
-        2 if sorted(name) == sorted(key) else 1
-    ):  # one wrong letter, or two that have changed places
-        return max(ratio, _SLIP)
-    return max(ratio, _RESEMBLANCE) if "_" in label and key in name else ratio
 
 
 def _suits(label: str, sample: Sequence[str]) -> bool:
