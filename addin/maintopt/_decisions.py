@@ -1,17 +1,21 @@
 """Fits and optima, with typed results."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeVar, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from maintopt._cells import is_many
+from maintopt._cells import cells_of, is_many
 from maintopt._formula import broadcast, formula, solved
 from maintopt._lifetime import LifetimeLike, Lifetimes
 from maintopt._results import Design, Fit, Optimum, Result, Solved
 from maintopt_core.cells.reports import attempt
+from maintopt_core.cells.values import to_value
 from maintopt_core.formulas.catalogue import function_named
+from maintopt_core.formulas.lifetimes.readers import is_lifetime_table
 from maintopt_core.formulas.policies.inputs import read_policy
+from maintopt_core.formulas.policies.pricing import DECISIONS
 from maintopt_core.formulas.policies.reports import POLICY_OUTPUTS
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import InputError, MaintoptError
@@ -75,14 +79,25 @@ def opt_policy(policy: str, lifetime: Lifetimes, **inputs: Input | ArrayLike) ->
 
 
 @overload
-def cost_rate(policy: str, lifetime: Lifetimes, age: float, **inputs: Input) -> float: ...
+def cost_rate(policy: OfMachines, lifetime: Lifetimes, age: float, **inputs: Input) -> float: ...
+@overload
+def cost_rate(policy: str, lifetime: LifetimeLike, age: float, **inputs: Input) -> float: ...
 @overload
 def cost_rate(
     policy: str, lifetime: Lifetimes, age: ArrayLike, **inputs: Input | ArrayLike
 ) -> Floats: ...
 def cost_rate(policy: str, lifetime: Lifetimes, age: ArrayLike, **inputs: Input | ArrayLike) -> Any:
-    """The long-run cost per time. `age`, `switch_age` and `max_failures` may be arrays."""
-    return formula("COST_RATE", policy, lifetime, age=age, **inputs)
+    """The long-run cost per time. Arrays broadcast, but for those with one entry per machine."""
+    lifetime = list(lifetime) if isinstance(lifetime, Iterator) else lifetime  # it is read twice
+    given = {"lifetime": lifetime, "age": age, **inputs}
+    many = {name: each for name, each in given.items() if is_many(each)}
+    if "lifetime" in many and is_lifetime_table(to_value(cells_of(lifetime))):
+        del many["lifetime"]
+    if read_policy(policy, "policy").per_unit or many.keys() <= {*DECISIONS}:
+        return formula("COST_RATE", policy, **given)
+    columns, shape = broadcast(many)
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return np.reshape([formula("COST_RATE", policy, **given | row) for row in rows], shape)
 
 
 def opt_redundancy(

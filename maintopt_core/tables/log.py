@@ -249,6 +249,11 @@ class Log:
                 f"No age is known for {counted(idle, 'unit')} with only other work; the option "
                 "new_on gives the date when every part was new."
             )
+        if not self._known.new_on and (sign := self._sign_of_unseen_parts()):
+            notes.append(
+                f"{sign}. A part that was never replaced is missing from the plan, and without it "
+                "a fit of first lives is too short; list every part, with its date, in a register."
+            )
         if early := int((self.lives.start < self._first_day - 365).sum()):
             notes.append(
                 f"The first life of {counted(early, 'position')} began over a year before the log, "
@@ -268,6 +273,27 @@ class Log:
                     "any that differ."
                 )
         return notes + orders.notes
+
+    def _sign_of_unseen_parts(self) -> str:
+        """A unit lacks a part that goes with its others elsewhere, or had only other work on it."""
+        orders, width = self.orders, len(self.orders.part.names)
+        named = (self.fate == Fate.OTHER_WORK) & (orders.unit.number > 0) & (orders.part.number > 0)
+        keys = np.union1d(self._keys, (orders.unit.number * width + orders.part.number)[named])
+        parts_of: dict[int, set[int]] = {}
+        for key in keys[keys % width > 0].tolist():
+            parts_of.setdefault(key // width, set()).add(key % width)
+        beside: dict[int, set[int]] = {}
+        for parts in set(map(frozenset, parts_of.values())):
+            for part in parts:
+                beside.setdefault(part, set()).update(parts)
+        known = set(self._keys.tolist())
+        replaced = {key % width for key in known}
+        for unit, own in parts_of.items():
+            for part in sorted(replaced.intersection(*map(beside.__getitem__, own))):
+                if unit * width + part not in known:
+                    names = quoted(orders.part.names[part]), quoted(orders.unit.names[unit])
+                    return f"Some units show no replacement of a part, such as {' in '.join(names)}"
+        return "" if math.isnan(self._new_on) else "new_on dates only the parts that the log names"
 
     def _is_known_by_surviving(self, lives: Lives) -> Flags:
         """A register that dates each last replacement shows the start of a life from before the

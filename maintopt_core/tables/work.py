@@ -1,8 +1,9 @@
 """What a work order did to the part, and whether it was carried out. Codes are never guessed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from maintopt_core.cells.labelled import Labelled
 from maintopt_core.outcomes import InputError, quoted
@@ -27,6 +28,12 @@ def _words(text: str) -> frozenset[str]:
 _FAILED = _words(
     "failure failures failed fail breakdown breakdowns broke broken seized burst ausfall störung"
     " panne défaillance avería averia fallo falla falha avaria guasto storing"
+)
+# What fails in "power failure" or "failure of cooling water" need not be the part.
+_OUTSIDE = _words(
+    "power mains grid utility utilities electricity supply phase voltage air water steam gas fuel"
+    " network communication communications comms signal upstream downstream process operator human"
+    " external strom netz courant secteur énergie energía energia suministro corrente stroom"
 )
 _OTHER = _words(
     "inspection inspections inspect inspected insp check checks checked test tested testing"
@@ -124,7 +131,8 @@ def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
     for code in (key, re.split(r"[\s:]", key)[0]):
         if code in codes and (code == key or not code.isalpha()):
             return codes[code]
-    words = set(words_of(key.replace("break down", "breakdown").replace("broke down", "broke")))
+    in_order = words_of(key.replace("break down", "breakdown").replace("broke down", "broke"))
+    words = set(in_order)
     said = {_QUALIFIERS[word] for word in words & _QUALIFIERS.keys()}
     rest = words - _QUALIFIERS.keys() - _NEUTRAL
     if words & _DENIALS:
@@ -133,11 +141,17 @@ def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
         renews = words & (_RENEWS | _FAILED | {"overhaul", "repair", "repaired"})
         return None if renews or Work.INSTALL in said else Work.IGNORE
     if words & _FAILED:
-        return None if Work.PREVENTIVE in said else Work.FAILURE
+        return None if Work.PREVENTIVE in said or _blames_the_outside(in_order) else Work.FAILURE
     is_coded = any(not word.isalpha() for word in rest)  # the PM of "PM 01" means nothing
     if len(said) != 1 or is_coded or (rest and not words & _RENEWS):
         return None
     return said.pop()
+
+
+def _blames_the_outside(words: Sequence[str]) -> bool:
+    """A "water pump failure" does not."""
+    before = (one for one, other in pairwise(words) if other in _FAILED)
+    return not _OUTSIDE.isdisjoint([*before, words[-1]])
 
 
 def progress_of(entry: Entry, options: Labelled) -> str:

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
+import maintopt
 from tests.calls import call
 from tests.plan.running import BEST_AGE, PLAIN, as_csv, plan, run, saved
 from tests.plan.test_columns import renamed
@@ -151,3 +152,31 @@ def test_out_replaces_only_a_plan_of_ours(tmp_path, suffix):
     assert (refused.exit_code, out.read_bytes(), "--force" in refused.stderr) == (2, before, True)
     assert run("plan", register, "--out", out, "--force").exit_code == 0
     assert run("plan", register, "--out", register, "--force").exit_code == 2
+
+
+def test_an_edited_csv_plan_is_not_replaced(tmp_path):
+    register, out = saved(tmp_path / "a.csv", as_csv(PLAIN)), tmp_path / "p.csv"
+    run("plan", register, "--out", out)
+    out.write_bytes(edited := out.read_bytes().replace(b"optimal", b"agreed"))
+    assert (run("plan", register, "--out", out).exit_code, out.read_bytes()) == (2, edited)
+
+
+def test_assets_that_run_different_hours_are_totalled_by_the_day():
+    # A unit that does not wear costs failure_cost / scale = 5 for each hour or km.
+    row = DEAR | {"shape": 1, "time_unit": "hours"}
+    uneven = [row | {"use_per_day": 2, "quantity": 3}, row | {"use_per_day": 20}]
+    assert "costs 130.0 per calendar day" in maintopt.plan(uneven).headline
+    assert "costs 10.00 per hour" in maintopt.plan([row, row]).headline
+    unknown = maintopt.plan([row | {"time_unit": "km", "use_per_day": use} for use in (2, None)])
+    assert "costs 10.00 per km" in unknown.headline
+    assert any("equally much" in note for note in unknown.notes)
+
+
+def test_a_family_that_does_not_fit_is_not_blamed_on_few_failures():
+    ages = [100 * (-math.log(1 - at / 31)) ** 2 for at in range(1, 31)]  # a shape of 0.5
+    records = [{"type": "A", "age": age, "status": "failed"} for age in ages]
+    records += [{"type": "B", "age": 50, "status": "suspended"}]
+    rows = [{"type": t, "preventive_cost": 1, "failure_cost": 5, "current_age": 1} for t in "AB"]
+    found = maintopt.plan(rows, records, family="weibull3")
+    assert found["action"].tolist() == ["no plan", "too few failures to say"]
+    assert "no interior maximum" in found["reason"][0]

@@ -66,7 +66,9 @@ def test_next_years_cost_and_spares_agree_with_a_simulation_in_hours():
     assert {each.name: each.stock for each in ahead.spares(9)[0]} == {
         name: np.quantile(need, 0.95, method="higher") for name, need in needs.items()
     }
-    savings = plan.costs.savings @ [row[7] for row in ASSETS]
+    hourly = plan.outputs["run_to_failure_rate"] - plan.outputs["cost_rate"]
+    savings = hourly @ [row[7] * row[8] for row in ASSETS]
+    assert plan.costs.total_saving == approx(savings)
     assert ahead.yearly_saving == approx(365 * savings)
 
 

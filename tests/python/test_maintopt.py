@@ -106,6 +106,19 @@ def test_arrays_broadcast():
     assert maintopt.cost_rate("age", WEIBULL, ages, **COSTS).argmin() == 1
 
 
+def test_cost_rate_broadcasts_every_input():
+    shapes, repairs, ages = np.array([2.0, 3.0]), np.array([[4.0], [5.0], [6.0]]), [50, 80]
+    lives = maintopt.lifetime("weibull", shape=shapes, scale=100)
+    rates = maintopt.cost_rate("periodic", lives, ages, preventive_cost=1, repair_cost=repairs)
+    assert rates == approx((1 + repairs * (np.array(ages) / 100) ** shapes) / ages)
+    table = zip([0, 100], [1, 0.5], strict=True)  # one lifetime
+    rates = maintopt.cost_rate("periodic", table, 100, preventive_cost=[1, 2], repair_cost=1)
+    assert rates == approx((np.array([1, 2]) + math.log(2)) / 100)
+    assert maintopt.cost_rate("age", [], 5, **COSTS).shape == (0,)
+    with pytest.raises(maintopt.InputError, match="failure_cost"):
+        maintopt.cost_rate("age", WEIBULL, 5, preventive_cost=1, failure_cost=[5, -1])
+
+
 def test_a_line_of_machines_is_one_problem():
     lives = [WEIBULL, "weibull(2, 800)"]
     best = maintopt.opt_policy(

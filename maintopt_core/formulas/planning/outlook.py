@@ -56,7 +56,7 @@ class Outlook:
         self._ends = np.array([float((end - as_of).days) for end in self.month_ends])
         register, parts = plan.register, self._parts
         self._use = plan.situation.use_per_day
-        self.is_covered: Flags = plan.costs.is_costed & np.isfinite(self._use)
+        self.is_covered: Flags = plan.daily_costs.is_costed
         self._is_renewed = (
             self.is_covered & register.has_policy(DEFAULT_POLICY) & register.is_plainly_costed
         )
@@ -78,7 +78,7 @@ class Outlook:
     @property
     def yearly_saving(self) -> float:
         """Against the baseline, at long-run rates."""
-        daily = (self._plan.costs.savings * self._use)[self.is_covered]
+        daily = self._plan.daily_costs.savings[self.is_covered]
         return math.fsum(daily.tolist()) * float(self._ends[YEAR - 1])
 
     @property
@@ -174,7 +174,7 @@ class Outlook:
 
     def _add_from_ages(self, places: Sequence[int]) -> None:
         parts = self._parts
-        daily = (self._plan.costs.planned * self._use)[parts.rows].tolist()
+        daily = self._plan.daily_costs.planned[parts.rows].tolist()
         kinds = sorted(self._kinds(places), key=lambda kind: -sum(daily[at] for at in kind))
         lesser: list[tuple[int, float, float]] = []
         for rank, kind in enumerate(kinds):
@@ -202,7 +202,7 @@ class Outlook:
         rates = [plan.answers.numbers[f"{each}_per_time"] for each in ("failures", "preventives")]
         daily = np.nan_to_num(np.stack(rates) * self._use * plan.register.quantity)[:, rows]
         prices = np.stack(plan.register.prices[::-1])[:, rows]
-        other = (plan.costs.planned * self._use)[self.is_covered & ~self._is_renewed].sum()
+        other = plan.daily_costs.planned[self.is_covered & ~self._is_renewed].sum()
         self.by_month += np.outer([*daily.sum(axis=1), *(daily * prices).sum(axis=1), other], days)
         self._first_year[:, rows] = daily * self._ends[YEAR - 1]
 

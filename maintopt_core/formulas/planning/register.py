@@ -34,6 +34,7 @@ from maintopt_core.formulas.planning.labels import (
     read_policy_name,
     spelt,
 )
+from maintopt_core.formulas.planning.options import MIN_FAILURES
 from maintopt_core.numerics.arrays import Flags, Floats, Ints
 from maintopt_core.outcomes import InputError, NoAnswerError, quoted, suggest
 from maintopt_core.spelling import counted, label_key
@@ -116,8 +117,14 @@ class Register:
     @cached_property
     def lacks_failures(self) -> Flags:
         """Whether a row has no plan because its type's records show too little."""
-        fits = self.fits.by_type.items()
-        unfitted = {key for key, fit in fits if isinstance(fit.result, NoAnswerError)}
+        records = self.fits.records
+        unfitted = {
+            key
+            for key, fit in self.fits.by_type.items()
+            if records
+            and isinstance(fit.result, NoAnswerError)
+            and records.observations(fit.rows).failures < MIN_FAILURES
+        }
         lacks = np.array([key in unfitted for key in self.fit_keys])
         lacks[list(self.too_few)] = True
         return lacks

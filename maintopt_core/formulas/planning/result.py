@@ -117,6 +117,10 @@ class Plan:
                 "sets how many are needed."
             )
         notes += self._cautions_on_fits() if self.register.fits.log else []
+        if len(self._uses) > 1 and not self._is_by_day:
+            notes.append(
+                "The totals take all assets to run equally much; give every row its use_per_day."
+            )
         if swapped := self._rows_with_cheap_failures():
             notes.append(
                 f"In {counted(swapped, 'row')} a failure costs less than a planned replacement; "
@@ -154,11 +158,27 @@ class Plan:
 
     @cached_property
     def costs(self) -> FleetCosts:
-        """Of every asset that the rows stand for."""
-        quantity = self.register.quantity
+        """Of every asset that the rows stand for, in the `rate_unit`."""
+        return self.daily_costs if self._is_by_day else self._costs(self.register.quantity)
+
+    @cached_property
+    def daily_costs(self) -> FleetCosts:
+        return self._costs(self.register.quantity * self.situation.use_per_day)
+
+    def _costs(self, weight: Floats) -> FleetCosts:
         with np.errstate(invalid="ignore"):
-            baseline = np.where(quantity > 0, self.baseline_rates * quantity, 0.0)
-        return FleetCosts(self.answers.numbers["cost_rate"] * quantity, baseline)
+            baseline = np.where(weight > 0, self.baseline_rates * weight, 0.0)
+            return FleetCosts(self.answers.numbers["cost_rate"] * weight, baseline)
+
+    @cached_property
+    def _uses(self) -> Floats:
+        """The different uses per day among the rows with a plan; NaN comes last."""
+        return np.unique(self.situation.use_per_day[np.isfinite(self.answers.numbers["cost_rate"])])
+
+    @property
+    def _is_by_day(self) -> bool:
+        """Costs per hour of operation do not add up where the assets run different hours."""
+        return len(self._uses) > 1 and not np.isnan(self._uses[-1])
 
     def assets_in(self, rows: Sequence[int] | Flags | None = None) -> int:
         quantity = np.maximum(self.register.quantity, 0)
@@ -174,8 +194,8 @@ class Plan:
         return f"today's practice ({', '.join(counts)})"
 
     def rate_unit(self) -> str:
-        unit = self.register.unit
-        return f"{unit.multiple} {unit.money} per {self.time_unit or 'unit of time'}".strip()
+        unit, time = self.register.unit, "calendar day" if self._is_by_day else self.time_unit
+        return f"{unit.multiple} {unit.money} per {time or 'unit of time'}".strip()
 
     @property
     def headline(self) -> str:
@@ -190,8 +210,8 @@ class Plan:
             sentence += f", the same as {self.baseline}"
         sentence += "."
         if self.held_rows:
-            best = self.answers.numbers["best_cost_rate"] * self.register.quantity
-            free = replace(costs, planned=best)
+            weight = self.register.quantity * (self.situation.use_per_day if self._is_by_day else 1)
+            free = replace(costs, planned=self.answers.numbers["best_cost_rate"] * weight)
             sentence += (
                 f" It holds the age as given in {counted(self.held_rows, 'row')}; at the best ages "
                 f"it would cost {amount(free.total)}."
