@@ -12,8 +12,9 @@ from pathlib import Path
 
 from packaging.version import Version
 
-from maintopt_addin.windows import RUNTIME
+from maintopt_addin.windows import RUNTIME, TEMPLATE_FOLDER
 from maintopt_core.outcomes import MaintoptError
+from maintopt_workbooks.build import workbook_bytes
 from maintopt_workbooks.files import write_atomically
 from maintopt_workbooks.templates import TEMPLATES
 from windows_setup import BuildError, notices, payload, wheels
@@ -37,6 +38,9 @@ def stage(folder: Path) -> Version:
     runtime = folder / RUNTIME
     payload.add_python(runtime)
     payload.add_wheels(runtime, [*wheels.needed_by(ours), ours])
+    (runtime / TEMPLATE_FOLDER).mkdir()
+    for name in TEMPLATES:
+        (runtime / TEMPLATE_FOLDER / f"{name}.xlsx").write_bytes(workbook_bytes(name))
     shutil.copytree(SOURCES, folder, dirs_exist_ok=True)
     shutil.copy(SOURCES / "maintopt.ico", runtime)
     (folder / "maintopt.exe").write_bytes(_command())

@@ -18,6 +18,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from maintopt_addin.windows import TEMPLATE_FOLDER
 from maintopt_workbooks.headless import evaluate_formula
 from maintopt_workbooks.templates import TEMPLATES
 from tests.windows.wine import require
@@ -221,6 +222,9 @@ def test_the_start_menu_opens_a_copy_of_a_template(machine):
     fresh = theirs.with_stem("replace-a-part 2")
     assert opened.read_text("utf-8") == machine.windows.windows_path(fresh)
     assert openpyxl.load_workbook(fresh).sheetnames
+    finished = {path.stem: path for path in (machine.runtime / TEMPLATE_FOLDER).iterdir()}
+    assert set(finished) == set(TEMPLATES)
+    assert fresh.read_bytes() == finished["replace-a-part"].read_bytes()
     assert theirs.read_bytes() == b"the user's work"
 
 

@@ -9,6 +9,7 @@ from maintopt_addin.excel import places
 from maintopt_addin.excel.help_page import help_html
 from maintopt_addin.excel.repair import mend_quietly, repair
 from maintopt_addin.excel.window import ExcelWindow, open_new
+from maintopt_addin.windows import template_bytes
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_workbooks.files import write_atomically
 
@@ -50,10 +51,8 @@ def _act(request: str, addin: Any, workbook: Any, undo_record: str) -> tuple[str
 
 
 def _new(addin: Any, template: str) -> str:
-    from maintopt_workbooks.build import workbook_bytes  # slow to import, and seldom needed
-
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        data, path = workbook_bytes(template), Path(folder, f"{template}.xlsx")
+        data, path = template_bytes(template), Path(folder, f"{template}.xlsx")
         path.write_bytes(data)
         return open_new(path, addin)
 

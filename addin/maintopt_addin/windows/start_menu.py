@@ -8,7 +8,9 @@ from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
+from maintopt_addin.windows import template_bytes
 from maintopt_core.outcomes import MaintoptError
+from maintopt_workbooks import files
 
 _DOCUMENTS = 5  # CSIDL_PERSONAL
 _WARNING_SIGN = 0x30
@@ -16,11 +18,9 @@ _WARNING_SIGN = 0x30
 
 def new_workbook(template: str, folder: Path) -> Path:
     """A fresh copy of a template, which never takes the place of a file that the user has."""
-    from maintopt_workbooks import build, files
-
-    data = build.workbook_bytes(template)
+    data = template_bytes(template)
     stems = chain([template], (f"{template} {number}" for number in count(2)))
-    paths = (folder / (stem + build.SUFFIX) for stem in stems)
+    paths = (folder / f"{stem}.xlsx" for stem in stems)
     path = next(path for path in paths if not os.path.lexists(path))
     files.write_atomically(path, data)
     return path

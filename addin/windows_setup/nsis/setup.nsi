@@ -37,7 +37,7 @@ InstallDirRegKey HKCU "${APPS_KEY}" InstallLocation
 !define MUI_FINISHPAGE_TITLE "maintopt is installed"
 !define MUI_FINISHPAGE_TEXT "Start Excel, and look for the maintopt tab. If Excel is open, close it first.$\r$\n$\r$\nThe templates are in the Start menu, under maintopt."
 !define MUI_FINISHPAGE_RUN
-!define MUI_FINISHPAGE_RUN_TEXT "Open a first workbook: when to replace a part"
+!define MUI_FINISHPAGE_RUN_TEXT "Open a first workbook: a plan from work orders"
 !define MUI_FINISHPAGE_RUN_FUNCTION OpenFirstWorkbook
 !insertmacro MUI_PAGE_FINISH
 !define MUI_UNCONFIRMPAGE_TEXT_TOP "This removes maintopt, also from Excel and LibreOffice. Your workbooks stay."
@@ -79,7 +79,7 @@ Function SkipIfInstalled
 FunctionEnd
 
 Function OpenFirstWorkbook
-  Exec '"${LIVE}\pythonw.exe" ${START_MENU_CODE} new replace-a-part'
+  Exec '"${LIVE}\pythonw.exe" ${START_MENU_CODE} new plan-from-work-orders'
 FunctionEnd
 
 Function Unpack
