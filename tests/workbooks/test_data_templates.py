@@ -14,6 +14,7 @@ from maintopt_workbooks.layout.package import unpack
 from maintopt_workbooks.templates._register import ROOM
 from maintopt_workbooks.templates.records_to_decision import MAX_RECORDS
 from tests.calls import call
+from tests.excel.commands import maintopt
 from tests.fitting import test_mixture, test_modes
 from tests.workbooks.built import Paste, Plan, beside, edited, find, fresh, values
 
@@ -54,6 +55,35 @@ def test_a_few_records_give_the_age_its_interval_and_their_own_points():
     assert np.array(plotted(plan)) == pytest.approx(expected)
     assert find(plan.rows, "The fitted life: weibull")
     assert plan.problems == []
+
+
+def rules_of_age(plan):
+    """The label of each, and its place from 0 to 1."""
+    rows = plan.sheets["Workings"]
+    rules = [rows[at + 1] for at, row in enumerate(rows) if "Age of the next rule" in row]
+    return [(float(row[1].replace(",", "")), row[2]) for row in rules if row[1].strip()]
+
+
+def test_the_plot_is_ruled_at_round_ages():
+    assert [age for age, _ in rules_of_age(Plan("records-to-decision"))] == [
+        100,
+        200,
+        500,
+        1000,
+        2000,
+    ]
+
+
+@pytest.mark.parametrize(("scale", "power"), [(1, 0.02), (1e-6, 1), (1e5, 6)])
+def test_each_rule_stands_at_the_age_that_it_names(scale, power):
+    ages = [[scale * 1234 * (age / 1000) ** power] for (age,) in weibull_ages(30)[1:]]
+    plan = with_records([["age"], *ages])
+    left, right = (
+        beside(plan.sheets["Workings"], f"{side} of the paper") for side in ("Left", "Right")
+    )
+    named, places = np.transpose(rules_of_age(plan))
+    assert len(set(named)) >= 4
+    assert np.log(named) == pytest.approx(left + places * (right - left))
 
 
 def test_the_method_and_the_family_drive_the_plot():
@@ -195,6 +225,13 @@ def test_bad_rows_are_counted_and_listed_and_leave_the_totals_whole():
 def test_a_fleet_with_nothing_to_save_says_so(rows, sentence):
     plan = with_assets(rows)
     assert (plan.sentence, plan.problems) == (sentence, [])
+
+
+def test_the_plan_command_finds_the_assets_of_the_register_and_no_more(tmp_path):
+    (path := tmp_path / "fleet.xlsx").write_bytes(fresh("fleet-plan"))
+    status, output = maintopt("plan", path, "--out", tmp_path / "plan.csv")
+    assert status == 0, output
+    assert f": {beside(Plan('fleet-plan').rows, 'Assets planned', 0, 1):.0f} assets" in output
 
 
 def test_the_register_shows_and_prints_only_the_rows_in_use():

@@ -130,6 +130,6 @@ def test_no_printed_value_differs_unexplained(name):
 @every_workbook
 def test_no_title_bar_overruns_the_print_area(name):
     for sheet in opened(name):
-        if sheet.print_area:
+        if sheet.print_area and sheet.title != "Log":  # which is bare
             title = next(area for area in sheet.merged_cells.ranges if "B1" in area)
             assert title.max_col == range_boundaries(sheet.print_area.split("!")[1])[2]

@@ -1,6 +1,7 @@
 """LibreOffice computes and shows what the build stored."""
 
 import csv
+import re
 
 import openpyxl
 import pytest
@@ -12,7 +13,7 @@ from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.panel import Column
 from tests.libreoffice.office import convert, require_libreoffice, run_office
-from tests.workbooks.built import Paste, edited, values
+from tests.workbooks.built import Paste, edited, fresh, values
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +76,14 @@ def test_numbers_of_any_size_keep_their_sign_and_their_leading_digits(converted)
     for column in (1, 2):
         shown = [float(row[column].replace(",", "")) for row in rows]
         assert shown == pytest.approx(numbers, rel=5e-3)
+
+
+def test_no_blank_page_is_printed_and_no_log_or_workings_bury_the_plan(converted):
+    second_pages = {"allocation": 0, "shutdown": 0, "life-cycle": 0, "plan-from-work-orders": 1}
+    printed = converted({name: fresh(name) for name in second_pages}, "pdf")
+    for name, more in second_pages.items():
+        pages = len(re.findall(rb"/Type\s*/Page\b", printed[name]))
+        assert pages == len(values(fresh(name))) + more, name
 
 
 def test_without_the_add_in_a_template_says_so(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from tests.calls import call
-from tests.workbooks.built import Paste, Plan
+from tests.workbooks.built import Paste, Plan, find
 
 PARTS = [
     ["A", "weibull", 2.5, 1000, 1, 1000, 8000, None],
@@ -51,6 +51,19 @@ def test_an_allocation_lists_what_it_totals():
     assert cheapest.tile("Cost") > plan.tile("Cost")
 
 
+def test_a_list_too_long_for_the_first_sheet_goes_on_in_its_own():
+    names = [f"P{number}" for number in range(17)]
+    parts = [[name, *PARTS[0][1:]] for name in names]
+    makes = [[name, name, 0.99, 1, 1, None] for name in names]
+    for plan, sheet, header in (
+        (Plan("shutdown", Parts={"Name": Paste(parts)}), "Calendar", "Part"),
+        (Plan("allocation", Choices={"Stage": Paste(makes)}), "Design", "Make"),
+    ):
+        assert find(plan.rows, f"The list goes on: the sheet {sheet} has all 17 rows.")
+        assert plan.column(header, 18, sheet) == [*names, ""]
+    assert not any("goes on" in str(cell) for row in Plan("shutdown").rows for cell in row)
+
+
 def test_standby_wins_only_while_the_spare_starts():
     cold = Plan("standby")
     assert " in standby" in cold.sentence
@@ -69,6 +82,7 @@ def test_defect_inspection():
     plan = Plan("defect-inspection")
     assert plan.sentence.startswith("Inspect every 7.03 days: 7,307 EUR a year")
     assert plan.figure("Failures") == approx(7.3 * (1 - plan.tile("Caught in time")))
+    assert "over 99.9% less" in Plan("defect-inspection", {"Failure": 1e10}).sentence
     assert Plan("defect-inspection", {"Inspection": 9000}).sentence.startswith("Do not inspect")
 
 

@@ -71,7 +71,12 @@ def test_a_pasted_export_with_its_codes_explained_gives_the_plan_of_the_command(
         (LOG, False, "Some of the simulated log is left"),
         ([], True, "Log is empty"),
         ([row[:4] for row in LOG], True, "gives no costs"),
-        ([*LOG, ["P001", "Seal", "soon", "breakdown", 1]], True, "leaves out 1 row"),
+        ([*LOG, ["P001", "Seal", "soon", "breakdown", 1]], True, "Checks names 1 fault."),
+        (
+            [row for row in LOG if (row[1], row[3]) != ("Seal", "preventive")],
+            True,
+            "with no plan. Type the missing costs on the sheet Inputs. The sheet Checks names 1 ",
+        ),
     ],
 )
 def test_the_banner_tells_of_a_bad_paste(rows, clear, words):

@@ -19,7 +19,10 @@ from maintopt_workbooks.xlsx.model import Changes, positions
 MAX_CHART_POINTS = 100_000
 _MOST_NAMED = 10
 # Saved workbooks hold these words, so they cannot change.
-_REFUSAL = re.compile(r"No plan\. .*|.* This leaves out \d+ rows?; see below\.", re.DOTALL)
+_REFUSAL = re.compile(
+    r"No plan\. .*|.* (This leaves out \d+ rows?; see below|The sheet Checks names \d+ faults?)\.",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)

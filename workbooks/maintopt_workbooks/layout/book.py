@@ -25,8 +25,8 @@ FILE_DATE = datetime(2026, 1, 1)
 _CURRENT_CALCULATION_ENGINE = 191029
 _ADD_IN = (
     "The values are stored, so this workbook reads correctly in any viewer. To recalculate it, "
-    'set the add-in up once with "maintopt install" (add --libreoffice for Calc). Without a '
-    'spreadsheet program, run "maintopt recalc" on the saved file. #NAME? in a cell means that '
+    'set the add-in up once, with the installer or "maintopt install" (add --libreoffice for '
+    'Calc). Without it, run "maintopt recalc" on the saved file. #NAME? in a cell means that '
     "the add-in is not loaded."
 )
 _CELLS = (

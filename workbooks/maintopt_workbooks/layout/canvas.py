@@ -52,6 +52,8 @@ class Canvas:
         """The row that starts it, where the first page must stand alone."""
         self.last_printed_row = 0
         """Where the paper ends, if that is above a block of spare rows."""
+        self.prints_one_page = False
+        """For a sheet that nobody reads on paper: the rest would bury the pages that matter."""
         self.is_bare = False
         """For pasting into: it has gridlines, and no margin."""
         self.grows = False
@@ -134,13 +136,9 @@ class Canvas:
     def has_objective(self) -> bool:
         return "Objective" in self.worksheet.defined_names
 
-    def print_only_used(self, entries: Ref, computed: bool = False, at_least: int = 0) -> None:
-        """Ends the printed area, in Excel, with the last row of `entries` that holds anything.
-
-        Of `computed` entries, which are never blank, only numbers count.
-        """
-        used = f"ISNUMBER({entries})" if computed else f"(1-ISBLANK({entries}))"
-        last = f"MAX({max(entries.row, at_least)},SUMPRODUCT(MAX({used}*ROW({entries}))))"
+    def print_only_used(self, entries: Ref) -> None:
+        """Ends the printed area, in Excel, with the last row of `entries` that holds anything."""
+        last = f"MAX({entries.row},SUMPRODUCT(MAX((1-ISBLANK({entries}))*ROW({entries}))))"
         area = f"OFFSET({self.at(1, 1)},0,0,{last},{self.last_column})"
         names = {"rows_in_use": area, "_xlnm.Print_Area": sheet_prefix(self.name) + "rows_in_use"}
         for name, meaning in names.items():
@@ -194,7 +192,10 @@ class Canvas:
 
     def _set_up_printing(self, footer: str) -> None:
         sheet: Any = self.worksheet
+        page = self._page_height()
         self.last_row = self.last_printed_row or self.last_row
+        if self.prints_one_page:
+            self.last_row = next(self._page_starts(page), self.last_row + 1) - 1
         if not self.grows:
             sheet.print_area = self.at(1, 1, self.last_row, self.last_column).address
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
@@ -207,7 +208,6 @@ class Canvas:
         sheet.oddFooter.left.text = footer.replace("&", "&&")
         sheet.oddFooter.right.text = "&A, page &P of &N"
         sheet.oddFooter.left.size = sheet.oddFooter.right.size = 8
-        page = self._page_height()
         is_short = not self.grows and self._height(1, self.last_row + 1) < 1.5 * page
         is_short &= not self.second_page
         sheet.page_setup.fitToHeight = 1 if is_short else 0

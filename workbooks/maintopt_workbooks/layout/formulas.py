@@ -106,7 +106,10 @@ def spoken(number: Formula | Ref, digits: int = 3) -> Formula:
 
 
 def spoken_percent(share: Formula | Ref) -> Formula:
-    return Formula(f'FIXED(100*({share}),1)&"%"')
+    """A saving that leaves something to pay is not rounded up to the whole."""
+    return when(
+        f"AND({share}>=0.9995,{share}<1)", "over 99.9%", Formula(f'FIXED(100*({share}),1)&"%"')
+    )
 
 
 def counted(number: Formula | Ref, noun: str) -> Formula:

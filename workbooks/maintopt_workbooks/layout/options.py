@@ -24,6 +24,7 @@ class OptionsSheet:
     def __init__(self, book: Book, name: str = "Options") -> None:
         subtitle = "The labelled ranges that the other sheets' formulas read. Nothing to fill in."
         self._sheet = book.sheet(name, [23, 10, 2] * (_ACROSS - 1) + [23, 10], name, subtitle)
+        self._sheet.prints_one_page = True
         self._known: dict[tuple[tuple[str, Content], ...], Ref] = {}
         self._top = self._next_top = FIRST_ROW
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.book import Book
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, when
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
 from maintopt_workbooks.layout.panel import Column, Panel, Table
 
 
@@ -47,6 +47,12 @@ def rows_in_use(workings: Panel, is_used: Sequence[str], room: int) -> Ref:
     numbers = range(1, len(is_used) + 1)
     table.fill(1, (when(f"{k}<={counts[-1]}", call("MATCH", k, counts, 0)) for k in numbers))
     return replace(table[1], height=room)
+
+
+def point_to_rest(panel: Panel, places: Ref, shown: int, sheet: str) -> None:
+    """A line under the first rows of a list. Room for them all would print as a blank page."""
+    rest = joined(f"The list goes on: the sheet {sheet} has all ", call("COUNT", places), " rows.")
+    panel.text(when(f'{places[shown]}=""', "", rest), replace(style.NOTE, colour=style.RED), 60)
 
 
 def looked_up(cells: Ref, place: Ref) -> Formula:

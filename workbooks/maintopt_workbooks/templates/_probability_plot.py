@@ -13,7 +13,7 @@ from openpyxl.chart.label import DataLabel, DataLabelList
 from maintopt_core.fitting.plot import LINE_POINTS, MAX_POINTS
 from maintopt_workbooks.layout import style
 from maintopt_workbooks.layout.charts import Chart, Series
-from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, spoken, when
+from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, joined, when
 from maintopt_workbooks.layout.panel import Column, Panel, Table
 from maintopt_workbooks.layout.style import NOTHING
 from maintopt_workbooks.templates._verdict import keep
@@ -95,13 +95,14 @@ def probability_plot(
         is_shown = f"AND({own}>=N({bottom})-1E-9,{own}<=N({top})+1E-9)"
         name = when(is_shown, joined(percent, "%"), " ")
         rules.append(_rule(workings, name, (0, 1), (up(percent / 100),) * 2))
+    gap = kept("Gap between the rules", f"({right}-{left})/{_AGE_RULES - 0.2}")
     for step in range(_AGE_RULES):
-        at = f"({left}+{(step + 0.4) / (_AGE_RULES - 0.2):.3f}*({right}-{left}))"
+        at = f"({left}+{step + 0.4}*{gap})"
         exact = kept("Near the next rule", f'IF({paper}="normal",{at},EXP({at}))')
-        age = kept("Age of the next rule", f"ROUND({exact},1-INT(LOG10({exact})))")
-        rules.append(
-            _rule(workings, call("IFERROR", spoken(age, 2), " "), (across(age),) * 2, (0, 1))
-        )
+        age = kept("Age of the next rule", _round_age(exact, gap, f'{paper}="normal"'))
+        is_on_paper = f"AND({place(age)}>={left},{place(age)}<={right})"
+        name = call("IFERROR", when(is_on_paper, _in_full(age), " "), " ")
+        rules.append(_rule(workings, name, (across(age),) * 2, (0, 1)))
     y = line.fill(5, map(up, line[1]))
     fit, low, high = (line.fill(at + 4, map(across, line[at])) for at in (2, 3, 4))
     marks = points.fill(3, map(across, points[1])), points.fill(4, map(up, points[2]))
@@ -136,6 +137,19 @@ def copied(
         workings.canvas.put_array(table[column], when(f"ISNUMBER({count})", values, NOTHING), look)
     workings.take()
     return count, table
+
+
+def _round_age(exact: Ref, gap: Ref, is_linear: str) -> str:
+    """1, 2 or 5 times a power of ten, as on printed paper; on a narrow plot, enough digits."""
+    power = f"10^INT(LOG10({exact}))"
+    lead = f"{exact}/{power}"
+    usual = f"{power}*IF({lead}<1.41,1,IF({lead}<3.16,2,IF({lead}<7.07,5,10)))"
+    fine = f"ROUND({exact},-INT(LOG10(0.7*{gap}*IF({is_linear},1,{exact}))))"
+    return f"IF(OR({is_linear},{gap}<0.6),{fine},{usual})"
+
+
+def _in_full(age: Ref) -> Formula:
+    return when(f"{age}=INT({age})", call("FIXED", age, 0), joined(age, ""))
 
 
 def _or_dash(expression: str) -> Formula:

@@ -7,7 +7,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import Outline
 
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.book import Book, Sheet
+from maintopt_workbooks.layout.book import FIRST_ROW, Book, Sheet
 from maintopt_workbooks.layout.formulas import Content, Formula, Ref, call, has_plan, joined, when
 from maintopt_workbooks.layout.panel import Column, Table
 from maintopt_workbooks.samples import KINDS
@@ -117,11 +117,12 @@ def _spare_the_printer(sheet: Sheet, cells: Register, used: int) -> None:
     sheet.worksheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
     for name in _HELPERS:
         sheet.worksheet.column_dimensions[get_column_letter(cells[name].column)].hidden = True
-    below = sheet.at(entries[-1].row + 1, 1)  # in the margin, where it is no entry
+    above = sheet.panel(row=FIRST_ROW - 1).take()  # below, `maintopt plan` would read an asset
     hint = "For more rows, press the + in the margin. If this line is red, hidden rows hold assets."
-    sheet.put(below, hint, replace(style.NOTE, wrap=False, top=False, indent=2))
+    sheet.put(above, hint, replace(style.NOTE, top=False))
+    sheet.make_room(above.row, style.ROW_HEIGHT)
     is_hiding = f"SUBTOTAL(103,{entries})<COUNTA({entries})"
-    sheet.highlight(replace(below, width=sheet.last_column), is_hiding, style.BAD)
+    sheet.highlight(above, is_hiding, style.BAD)
 
 
 def _simulated() -> Iterator[dict[str, Content]]:

@@ -171,7 +171,9 @@ def workings_panel(book: Book, columns: int = 6) -> Panel:
     purpose = "The optimum's outputs and the points of the charts. Nothing to fill in."
     subtitle = f"{purpose} Without the add-in, LibreOffice shows dashes for the block formulas."
     widths = [24, *[14] * columns, 20]
-    return book.sheet("Workings", widths, "Workings", subtitle, False, purpose).panel()
+    sheet = book.sheet("Workings", widths, "Workings", subtitle, False, purpose)
+    sheet.prints_one_page = True
+    return sheet.panel()
 
 
 def in_labels(reason: Formula, labels: Mapping[str, str]) -> Formula:

@@ -20,7 +20,14 @@ from maintopt_workbooks.layout.options import optional
 from maintopt_workbooks.layout.panel import Column, Input, Panel, Result, Table
 from maintopt_workbooks.templates import _verdict as verdict
 from maintopt_workbooks.templates._equipment import NAME
-from maintopt_workbooks.templates._listing import Listing, listing, looked_up, nth, rows_in_use
+from maintopt_workbooks.templates._listing import (
+    Listing,
+    listing,
+    looked_up,
+    nth,
+    point_to_rest,
+    rows_in_use,
+)
 
 ROOM, _POINTS = 60, 21
 _WIDTHS = (25, 11, 19, 2, 17, 17, 8, 10, 9, 17, 2, 30, 30)
@@ -39,7 +46,7 @@ _CHOICES = (
     ("Controller", "Hardened", 0.99, 8_000, 30, None),
 )
 _STAGE, _NAME, _COST, _WEIGHT = 0, 1, 3, 4
-_CHART_ROWS = 17
+_CHART_ROWS, _ON_PLAN = 17, 15
 _LABELS = {
     "max_n": "Most units in a stage",
     "mission_time": "Mission time",
@@ -119,10 +126,16 @@ def _lay_out(book: Book) -> None:
     ]
     results.tiles(tiles, (2, 4, 2, 1))
     in_use = rows_in_use(workings, [f"N({cell})>0" for cell in found[0]], ROOM)
-    _bill(plan.panel(verdict.TABLES, verdict.TABLES_ROW), choices, found, in_use)
+    first = plan.panel(verdict.TABLES, verdict.TABLES_ROW)
+    _bill(first, choices, found, replace(in_use, height=_ON_PLAN))
+    point_to_rest(first, in_use, _ON_PLAN, "Design")
+    subtitle = "Every make of unit in the best design."
+    design = book.sheet("Design", [26, 26, 10, 14, 14, 20], "The design", subtitle, False)
+    _bill(design.panel(), choices, found, in_use)
     chart = _chart(answer, best("curve"), money, spent, reliability)
     plan.panel(verdict.CHARTS, verdict.TABLES_ROW).chart(chart, rows=_CHART_ROWS)
-    book.guide(_SUMMARY, _GUIDE, place=2)
+    book.move_to_end("Workings")
+    book.guide(_SUMMARY, _GUIDE, place=3)
 
 
 def _choices(book: Book) -> Listing:
@@ -171,7 +184,7 @@ def _bill(panel: Panel, choices: Listing, found: Table, places: Ref) -> None:
         Column("Weight", style.TYPED, plain),
         Column("Stage’s reliability", _CHANCE, plain),
     ]
-    table, listed = panel.table(columns, ROOM), choices.table
+    table, listed = panel.table(columns, len(places)), choices.table
     for index, cells in (0, listed[_STAGE]), (1, listed[_NAME]), (2, found[0]), (5, found[1]):
         table.fill(index, (looked_up(cells, at) for at in places))
     for index, cells in (3, listed[_COST]), (4, listed[_WEIGHT]):
@@ -179,7 +192,6 @@ def _bill(panel: Panel, choices: Listing, found: Table, places: Ref) -> None:
         table.fill(index, (call("IFERROR", Formula(each), "") for each in totals))
     is_shaded = f'AND(${table[2][0].address}<>"",MOD(ROW(),2)=1)'
     panel.canvas.highlight(table.body, is_shaded, (style.INK, style.MIST))
-    panel.canvas.print_only_used(table[2], computed=True, at_least=verdict.TABLES_ROW + _CHART_ROWS)
 
 
 def _chart(answer: verdict.Outcome, curve: Formula, money: Ref, spent: Ref, best: Ref) -> Chart:

@@ -42,7 +42,7 @@ _GUIDE = {
         "rows, untick the empty entry in the filter on Status before you print.",
         f"The register has {ROOM} rows. For more, insert rows above the last one and copy a whole "
         'row into them. For thousands, or for other policies, use the command "maintopt plan". '
-        "That counts each row once, and takes the rule from a column headed policy.",
+        "That takes the rule from a column headed policy, and gives costs per unit of time.",
     ],
     "What it assumes": [
         "A failed asset is replaced at once. By age, the count restarts with each new one. By "

@@ -177,17 +177,18 @@ def _owned_inputs(panel: Panel, units: Units) -> dict[str, Content]:
 
 def _action(answer: Answer, m: Ref, ages: Ref, owned: Content) -> Formula:
     time = answer.units.time
-    once = joined(" and replace them after ", spoken(ages[0]), " ", time)
+    them = when(f"{answer.n}=1", "it", "them")
+    once = joined(" and replace ", them, " after ", spoken(ages[0]), " ", time)
     overhauled = joined(
-        ", overhaul them ",
+        joined(", overhaul ", them, " "),
         when(f"{m}=2", "once", joined(Formula(f"({m}-1)"), " times")),
-        " as scheduled below, and replace them after about ",
+        joined(" as scheduled below, and replace ", them, " after about "),
         spoken(answer.cycle_length),
         " ",
         time,
     )
     failure = when(f"{m}=1", "when the system fails", joined("at system failure number ", m))
-    passive = joined(", run them to failure, and replace them ", failure)
+    passive = joined(", run ", them, " to failure, and replace ", them, " ", failure)
     plan = when(f"COUNT({ages})=0", passive, when(f"{m}=1", once, overhauled))
     sell = joined("Sell ", counted(Formula(f"({owned}-{answer.n})"), "unit"), ", keep ", answer.n)
     install = joined(when(f"N({owned})>0", "Run ", "Install "), counted(answer.n, "unit"))

@@ -78,7 +78,6 @@ class _Live:
         }
         table = replace(workings.take(2 + len(FIGURES)), width=2)
         workings.canvas.put_array(table, self._block("table"), NAME)
-        workings.canvas.last_printed_row = table[-1].row
         self._values |= {label: table[1].offset(2 + at) for at, label in enumerate(FIGURES)}
 
     def value(self, label: str) -> Content:
@@ -133,6 +132,7 @@ def _lay_out(book: Book) -> None:
     workings = book.sheet(
         "Workings", [30, *[18] * 7], "Workings", "What the other sheets read. Nothing to fill in."
     ).panel()
+    workings.canvas.prints_one_page = True
     log, fault, is_simulated = _pasted_log(workings)
     options, costs, typed_codes = _inputs(inputs.panel("B:D"), workings)
     live = _Live(workings, log, options, costs, fault)
@@ -148,7 +148,7 @@ def _lay_out(book: Book) -> None:
     plan.freeze(plan.at(positions.body.row, 1))
     chart = shown.forecast(book)
     budget = shown.budget(book, None, "")
-    _add_checks(book, live)
+    notes = _add_checks(book, live)
 
     simulated = when(is_simulated, " Its work orders are simulated: paste your own there.")
     dated = when(live.has_plan, joined(", as of ", live.value("as_of")))
@@ -156,7 +156,7 @@ def _lay_out(book: Book) -> None:
         summary.at(2, 2), joined("From the sheet Log", dated, ".", simulated), style.SUBTITLE
     )
     panel = summary.panel()
-    _banner(panel, live, fault, codes)
+    _banner(panel, live, fault, codes, notes)
     panel.take()
     shown.figures(panel)
     panel.take()
@@ -179,15 +179,13 @@ def _lay_out(book: Book) -> None:
 
 def _add_log(book: Book) -> None:
     """A bare sheet, so that a whole export can be pasted at A1."""
-    sheet = Sheet(book.workbook.create_sheet("Log"), [18] * 15, landscape=False)
-    sheet.purpose, sheet.grows = (
-        "Your export. The work orders that it opens with are simulated.",
-        True,
-    )
+    sheet = Sheet(book.workbook.create_sheet("Log"), [18] * 7, landscape=False)
+    sheet.add_unprinted_columns([18] * 8)
+    sheet.purpose = "Your export. The work orders that it opens with are simulated."
     for down, row in enumerate([samples.ORDER_HEADERS, *samples.work_orders()], 1):
         for across, content in enumerate(row, 1):
             sheet.put(sheet.at(down, across), content, style.Look(bold=down == 1))
-    sheet.is_bare = True
+    sheet.is_bare = sheet.prints_one_page = True
     sheet.freeze(sheet.at(2, 1))
     book.sheets.append(sheet)
 
@@ -293,8 +291,9 @@ def _found_codes(sheet: Sheet, live: _Live, typed: Ref) -> Ref:
     return table[2]
 
 
-def _add_checks(book: Book, live: _Live) -> None:
-    subtitle = "The fitted lives, how they would have fared, and what was assumed."
+def _add_checks(book: Book, live: _Live) -> Ref:
+    """Adds the fits and the notes, and gives the cells of the notes."""
+    subtitle = "The fitted lives, and how they would have fared. For bounds, press Fit in the log."
     parts = book.sheet("Fits", [24, 40, *[11] * 5], "Fits and backtest", subtitle, False).panel()
     parts.text(live.value("backtest"))
     columns = [
@@ -308,12 +307,16 @@ def _add_checks(book: Book, live: _Live) -> None:
     subtitle = "Faulty rows of the log, and what was assumed."
     notes = book.sheet("Checks", [60, 60], "Faults and notes", subtitle, False).panel(row=3)
     wrapped = replace(style.LABEL, wrap=True)
-    column = Column("Faults come first; mend each in the log", style.GENERAL, wrapped, span=2)
-    for cell in Pages(live).listing(notes, "notes", [column])[0]:
+    column = Column(
+        "Faults come first; mend each in the log or on Inputs", style.GENERAL, wrapped, span=2
+    )
+    cells = Pages(live).listing(notes, "notes", [column])[0]
+    for cell in cells:
         notes.canvas.make_room(cell.row, 30)
+    return cells
 
 
-def _banner(panel: Panel, live: _Live, fault: Ref, meanings: Ref) -> None:
+def _banner(panel: Panel, live: _Live, fault: Ref, meanings: Ref, notes: Ref) -> None:
     unknown = Formula(f'COUNTIF({meanings},"unknown")')
     to_explain = joined(
         "The log has ", counted(unknown, "work code"),
@@ -323,13 +326,18 @@ def _banner(panel: Panel, live: _Live, fault: Ref, meanings: Ref) -> None:
     reason = when(f'ISNUMBER(FIND("add a column cost",{live.reason}))', no_costs, live.reason)
     why = when(f'{fault}<>""', fault, when(f"{unknown}>0", to_explain, reason))
     faults = Formula(f"N({live.value('faults')})")
-    left_out = joined(" This leaves out ", counted(faults, "row"), "; see below.")
+    # A part that has only ever been run to failure has no planned cost in the log.
+    unpriced = when(
+        f'COUNTIF({notes},"*_cost is missing*")>0', " Type the missing costs on the sheet Inputs."
+    )
+    left_out = joined(unpriced, " The sheet Checks names ", counted(faults, "fault"), ".")
     sentence = when(
         live.has_plan, joined(live.reason, when(f"{faults}>0", left_out)), joined("No plan. ", why)
     )
     cell = panel.text(sentence, style.BANNER, 240)
     panel.canvas.highlight(cell, 'LEFT({cell},8)="No plan."', style.BAD)
-    panel.canvas.highlight(cell, 'ISNUMBER(FIND("leaves out",{cell}))', style.CAUTION)
+    for words in ("leaves out", "Checks names"):
+        panel.canvas.highlight(cell, f'ISNUMBER(FIND("{words}",{{cell}}))', style.CAUTION)
 
 
 WORKBOOK = Design("plan-from-work-orders", "Plan from work orders", _SUMMARY, _lay_out)

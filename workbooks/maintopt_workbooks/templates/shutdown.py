@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from maintopt_workbooks.layout import rules, style
-from maintopt_workbooks.layout.book import Book, Sheet
+from maintopt_workbooks.layout.book import Book
 from maintopt_workbooks.layout.charts import Chart, Series
 from maintopt_workbooks.layout.design import Design
 from maintopt_workbooks.layout.formulas import Formula, Ref, call, counted, joined, when
@@ -18,9 +18,16 @@ from maintopt_workbooks.templates._inputs import (
     lifetime_in_row,
     unit_inputs,
 )
-from maintopt_workbooks.templates._listing import Listing, listing, looked_up, nth, rows_in_use
+from maintopt_workbooks.templates._listing import (
+    Listing,
+    listing,
+    looked_up,
+    nth,
+    point_to_rest,
+    rows_in_use,
+)
 
-ROOM, _STOPS = 40, 12
+ROOM, _STOPS, _ON_PLAN = 40, 12, 10
 _WIDTHS = (25, 11, 19, 2, 22, 9, 10, *[7.5] * _STOPS)
 _RESULTS = "F:T"
 _PARTS = (
@@ -117,7 +124,11 @@ def _lay_out(book: Book) -> None:
     stops = _stops(workings, answer, parts, found[0], setup)
     results.chart(_chart(answer, stops), rows=14)
     results.take()
-    _calendar(plan, results, answer, parts, found, places)
+    _calendar(results, answer, parts, found, replace(places, height=_ON_PLAN))
+    point_to_rest(results, places, _ON_PLAN, "Calendar")
+    subtitle = "Every kind of part, and the stops at which it is replaced."
+    calendar = book.sheet("Calendar", [26, 8, 12, *[5] * _STOPS], "Calendar", subtitle, False)
+    _calendar(calendar.panel(), answer, parts, found, places)
     inputs.take()
     a_year = when(f"ISNUMBER({interval})", Formula(f"{units.per_year}/{interval}"), 0)
     inputs.heading("What to expect")
@@ -128,7 +139,8 @@ def _lay_out(book: Book) -> None:
             "Parts and failures cost", answer.a_year(call("SUM", found[1])), note=units.money_a_year
         ),
     )
-    book.guide(_SUMMARY, _GUIDE, place=2)
+    book.move_to_end("Workings")
+    book.guide(_SUMMARY, _GUIDE, place=3)
 
 
 def _parts(book: Book) -> tuple[Listing, list[Check]]:
@@ -201,7 +213,7 @@ def _chart(answer: verdict.Verdict, stops: Table) -> Chart:
 
 
 def _calendar(
-    plan: Sheet, panel: Panel, answer: verdict.Verdict, parts: Listing, found: Table, places: Ref
+    panel: Panel, answer: verdict.Verdict, parts: Listing, found: Table, places: Ref
 ) -> None:
     panel.heading("Calendar: what to replace at each stop")
     plain, name = replace(style.VALUE, line=None), replace(style.LABEL, line=None, shrink=True)
@@ -212,7 +224,7 @@ def _calendar(
         Column("Cost a year", look=plain),
         *(Column(stop, style.GENERAL, mark) for stop in range(1, _STOPS + 1)),
     ]
-    table = panel.table(columns, ROOM)
+    table = panel.table(columns, len(places))
     table.fill(0, (looked_up(parts.table[_NAME], at) for at in places))
     every = table.fill(1, (looked_up(found[0], at) for at in places))
     table.fill(2, (optional(at, answer.a_year(call("INDEX", found[1], at))) for at in places))
@@ -220,9 +232,8 @@ def _calendar(
         marks = (when(f"ISNUMBER({each})", when(f"MOD({stop},{each})=0", "●")) for each in every)
         table.fill(2 + stop, marks)
     is_shaded = f'AND(${every[0].address}<>"",MOD(ROW(),2)=0)'
-    plan.highlight(table[0].to(table[2]), is_shaded, (style.INK, style.MIST))
-    plan.highlight(table[3].to(table.body), is_shaded, (style.TEAL, style.MIST))
-    plan.print_only_used(table[2], computed=True)
+    panel.canvas.highlight(table[0].to(table[2]), is_shaded, (style.INK, style.MIST))
+    panel.canvas.highlight(table[3].to(table.body), is_shaded, (style.TEAL, style.MIST))
 
 
 WORKBOOK = Design("shutdown", "Shutdown plan", _SUMMARY, _lay_out)

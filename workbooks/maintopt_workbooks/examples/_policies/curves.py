@@ -97,6 +97,7 @@ class Curves:
         )
         purpose = "The points that the charts draw"
         self._sheet = book.sheet(self.NAME, widths[:-1], self.NAME, subtitle, False, purpose)
+        self._sheet.prints_one_page = True
         first = self._sheet.panel().column + _TO_HIDDEN
         hidden = self._sheet.worksheet.column_dimensions[get_column_letter(first)]
         hidden.min, hidden.max, hidden.hidden = first, first + _TO_HIDDEN, True
