@@ -56,7 +56,16 @@ class Part:
 
     def _candidates(self, interval: Floats) -> tuple[Floats, Floats]:
         """The rate falls into each dip and then rises, so only the stops beside a dip can win."""
-        below = np.floor(np.divide.outer(self.dips[0], interval))
+        ages, floors = self.dips
+        every, rates = self._beside(ages[:1], interval)
+        rivals = ages[1:][floors[1:] <= rates.min(axis=0).max()]
+        if not len(rivals):
+            return every, rates
+        more, more_rates = self._beside(rivals, interval)
+        return np.concatenate([every, more]), np.concatenate([rates, more_rates])
+
+    def _beside(self, dips: Floats, interval: Floats) -> tuple[Floats, Floats]:
+        below = np.floor(np.divide.outer(dips, interval))
         every = np.concatenate([np.maximum(below, 1.0), below + 1])
         ages = every * interval
         # A stop before the span seldom wins, and its first failures alone can show that it loses.

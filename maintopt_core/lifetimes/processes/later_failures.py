@@ -16,6 +16,7 @@ from maintopt_core.numerics.renewal.series import Row, Series
 from maintopt_core.numerics.renewal.solver import SMOOTH_FROM, RenewalSolver
 
 _NEGLIGIBLE = 1e-15  # of second failures, as a share of first ones
+_UNFELT = 1e-9  # the same in an integrand, whose rule is less exact than that
 _RARE = 1e-3  # below this chance of failure, rounding in the later failures is cut to their bound
 _MOST_SHIFTED = 40
 _FEW_KINKS = 100
@@ -44,7 +45,7 @@ class LaterFailures:
     def smoothed_count(self, ages: Floats) -> Floats:
         if self._apart(Series()) > 1 and not self._solver.is_rough:
             return self.totals(Series(), ages, rows=1).ravel()
-        counts, matters = np.zeros_like(ages), ages > self._negligible_until
+        counts, matters = np.zeros_like(ages), ages > self._unfelt_until
         if matters.any():
             smoothed = self._solver.is_rough
             counts[matters] = self._solver.later(Series(), 1, ages[matters], 1, smoothed=smoothed)[
@@ -93,12 +94,12 @@ class LaterFailures:
         return float(self._early_ages[1])
 
     @property
-    def _negligible_until(self) -> float:
+    def _unfelt_until(self) -> float:
         return 2 * float(self._early_ages[0])
 
     @cached_property
     def _early_ages(self) -> Floats:
-        return self._life.quantile([_NEGLIGIBLE, _RARE])
+        return self._life.quantile([_UNFELT, _RARE])
 
 
 class _Kinked(LaterFailures):

@@ -12,7 +12,7 @@ from maintopt_core.numerics.quadrature import gauss_panels
 
 _LAST_LEVEL = 1e9  # a unit this worn lives on for a negligible share of its age
 _FAR_LEVEL = 1e200
-_TOLERANCE = 1e-12
+_TOLERANCE, _UNFELT = 1e-12, 1e-22
 _QUARTERS = np.arange(1, 4)[:, None] / 4
 _MOST_ROUNDS = 30
 _APPROACH = 1 - 0.25 ** np.arange(1, 22)
@@ -63,4 +63,5 @@ def _is_rough(life: Lifetime, low: Floats, high: Floats) -> np.ndarray:
     miss = np.abs(gauss_panels(life.hazard, low, high) - rise)
     effect = np.minimum(np.maximum(width, rise), 1.0)
     rounding = 1e-14 * rise / width
-    return np.asarray(((miss - rounding) * effect > _TOLERANCE * after + 1e-22) & (width > 1e-13))
+    matters = (width > 1e-13) & (after > _UNFELT)  # sooner, a singular hazard may overflow
+    return np.asarray(((miss - rounding) * effect > _TOLERANCE * after + _UNFELT) & matters)
