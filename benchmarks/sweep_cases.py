@@ -23,6 +23,7 @@ from maintopt_core.policies.registry import policies
 
 SHAPES, COST_RATIOS = (0.5, 20.0), (1.1, 1e6)
 _SCHEDULES = ("joint", "greedy", "joint with a budget", "greedy with a budget")
+_EVERY_POLICY = "of most policies"
 _TERMS = ("plain", "discounted")
 
 
@@ -92,7 +93,7 @@ class Draw:
         return self.lifetime
 
     def inputs(self) -> str:
-        """Every required input of the policy; for a comparison, the four usual prices."""
+        """Every required input of the policy; for a comparison, the four usual prices or all."""
         repair = self.ratio * self.between(0.05, 1)
         known = {
             "preventive_cost": 1,
@@ -104,11 +105,14 @@ class Draw:
             "age_factor": self.between(0.1, 0.9),
             "damage": f"gamma({self.between(0.5, 5)}, 1)",
             "damage_limit": self.between(2, 30),
+            "shock_cost": 0.0,
             "downtime_rate": self.ratio / self.scale,
             "defect_rate": self.between(0.1, 10) / self.scale,
             "inspection_cost": self.between(0.05, 1),
         }
-        labels = list(known)[:4]
+        labels = list(known)[
+            : -2 if self.variant == _EVERY_POLICY else 4
+        ]  # the last two exclude others
         kind = policies().get(self.variant)
         if kind:
             taken = inputs_of(kind).items()
@@ -217,6 +221,8 @@ def _variants(function: Function) -> list[str]:
         return list(policies())
     if function.name == "OPT_REDUNDANCY":
         return list(_SCHEDULES)
+    if function.name == "COMPARE_POLICIES":
+        return ["", _EVERY_POLICY]
     return list(_TERMS) if function.name in ("OPT_AGE", "OPT_BLOCK", "OPT_PERIODIC") else [""]
 
 
