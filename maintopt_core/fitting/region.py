@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintopt_core.fitting.fit import Fit
-from maintopt_core.fitting.rounds import ages_round
+from maintopt_core.fitting.rounds import ANGLES, ages_round
 from maintopt_core.fitting.search import Peak, find_fall
 from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
@@ -63,11 +63,23 @@ class Region:
         """The bound, lower (side -1) or upper (1), of an age given by scores."""
         radius = float(special.ndtri((1 + confidence) / 2))
         if self.dimensions == 2:
-            ages = ages_round(self.contour(age_at, side, radius), side)
+            ages = self._ages_round(age_at, side, radius)
         else:
             ages = [age_at(radius * share, 0.0) for share in (-1, -0.5, 0.5, 1)]
         ages.append(age_at(0.0, 0.0))
         return max(ages) if side > 0 else min(ages)
+
+    def _ages_round(self, age_at: AgeAt, side: int, radius: float) -> list[float]:
+        """A plan may pay in a band of forms so narrow that the first round steps over it."""
+        contour = self.contour(age_at, side, radius)
+        ages = ages_round(contour, side)
+        if side < 0 and min(ages) >= age_at(0.0, 0.0):
+            inner, form = min((age_at(at, 0.0), at) for at in (-radius / 3, 0.0, radius / 3))
+            if inner < min(ages):
+                firsts, seconds = self.circle(ANGLES, side, radius, is_open=True)
+                start = ANGLES[np.where(seconds < 0, np.abs(firsts - form), np.inf).argmin()]
+                ages += [inner, *ages_round(contour, side, float(start))]
+        return ages
 
     def contour(self, age_at: AgeAt, side: int, radius: float) -> Callable[[float], float]:
         """The age at each angle round the circle, once that is corrected for few failures."""

@@ -18,12 +18,15 @@ _FORESEEN, _SKETCHED = 2e-4, 3e-3
 ANGLES = np.linspace(0, 2 * math.pi, 1440, endpoint=False)
 
 
-def ages_round(age_at: Callable[[float], float], side: int) -> list[float]:
-    """The ages all round the circle, and more closely near their extreme."""
+def ages_round(age_at: Callable[[float], float], side: int, start: float = math.pi) -> list[float]:
+    """The ages all round the circle, and more closely near their extreme.
+
+    The usual start is at the widest scatter, where `never` is likeliest.
+    """
     step, ages = 2 * math.pi / _DIRECTIONS, []
 
     def height(steps: float) -> float:
-        ages.append(age_at(math.pi + steps * step))  # from the widest scatter, where never is
+        ages.append(age_at(start + steps * step))
         return side * math.log(ages[-1])
 
     if any(height(index) == math.inf for index in range(_DIRECTIONS)):

@@ -250,3 +250,14 @@ def test_a_best_age_that_jumps_to_another_dip_is_followed(policy, family, record
     firsts, seconds = (np.transpose(hermegauss(size)).tolist() for size in (7, 3))
     regret = sum(a * b * best(first, second)[1] for first, a in firsts for second, b in seconds)
     assert result["expected_regret"] == pytest.approx(regret / (2 * np.pi), rel=1e-6)
+
+
+def test_a_plan_that_pays_only_in_a_narrow_band_of_shapes_is_found():
+    """Simulated. With less wear repairing for ever is best, and with more, replacing at failure."""
+    ages = "31 54 116 131 156 170+ 206+ 221 253+ 307+ 402+ 473+".split()
+    inputs = "preventive_cost=1; interim_cost=1.162; repair_cost=0.569"
+    result, free = decide(ages, inputs, "block_then_repair"), fit(ages)
+    near = fit(ages, options="shape=1.45; scale=250")
+    assert 2 * (free["log_likelihood"] - near["log_likelihood"]) < stats.chi2.ppf(0.95, 1)
+    soon = call("OPT_POLICY", "block_then_repair", near["lifetime"], inputs, "age")
+    assert result["age_low"] < soon < result["age"] / 10
