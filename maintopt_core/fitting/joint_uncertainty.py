@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from maintopt_core.policies.optimiser import Held
 
 _ROUNDS, _SETTLED, _NO_GAIN = 3, 0.003, 2e-5  # in log age
 _ROUGHLY = 2e-4  # of a standard error
+_AXIS_SCORE = math.sqrt(3)
 _STEP = 0.02  # of a standard error: well above the optimiser's own tolerance
 
 
@@ -46,14 +47,22 @@ class JointUncertainty:
 
     def age_bound(self, side: int, confidence: float) -> float:
         """The earliest (side -1) or latest (1) optimal age found within the likelihood contour."""
-        surface, radius = self._surface, float(special.ndtri((1 + confidence) / 2))
-
-        def aim(place: Floats, beside: Plan | None = None) -> float:
-            return side * float(np.log(self._solve(beside, *place.tolist()).best.age))
-
+        surface, aim = self._surface, partial(self._aim, side)
         indices = range(len(surface.peak))
         edges = (surface.edge(at, end, confidence, _ROUGHLY) for at in indices for end in (-1, 1))
-        best = max([surface.peak, *edges], key=aim)
+        starts = [max([surface.peak, *edges], key=aim)]
+        if math.isfinite(aim(starts[0])) and _radius(confidence) >= _AXIS_SCORE:
+            # A better place well inside the contour is the foot of another hill.
+            inner = max(self._axis_ends, key=aim, default=surface.peak)
+            starts += [inner] if aim(inner) > aim(starts[0]) else []
+        best = max((self._climb(side, start, confidence) for start in starts), key=aim)
+        return self._solve(None, *best.tolist()).best.age
+
+    def _aim(self, side: int, place: Floats, beside: Plan | None = None) -> float:
+        return side * float(np.log(self._solve(beside, *place.tolist()).best.age))
+
+    def _climb(self, side: int, best: Floats, confidence: float) -> Floats:
+        surface, aim, radius = self._surface, partial(self._aim, side), _radius(confidence)
         for _ in range(_ROUNDS):
             if not math.isfinite(before := aim(best)):
                 break
@@ -72,7 +81,7 @@ class JointUncertainty:
             best = max(tried, key=aim)
             if aim(best) - before < _SETTLED:
                 break
-        return self._solve(None, *best.tolist()).best.age
+        return best
 
     def _tangents(self, aim: Aim, place: Floats) -> tuple[Aim, Aim]:
         """Linear in the parameters, and in the log hazards at a few ages, which bend less."""
@@ -86,6 +95,11 @@ class JointUncertainty:
         weights = np.linalg.lstsq(surface.slope_of(levels, place, _STEP), slope)[0]
         return (lambda at: float(slope @ at)), (lambda at: float(weights @ levels(at)))
 
+    @cached_property
+    def _axis_ends(self) -> list[Floats]:
+        axes = self._surface.axes.T
+        return [self._surface.towards(step, _AXIS_SCORE) for step in (*axes, *-axes)]
+
     def probability_never(self) -> float:
         raise NoAnswerError(
             "probability_never is given for fits of up to two parameters; here, age_high is never "
@@ -94,17 +108,14 @@ class JointUncertainty:
 
     def expected_regret(self, age: float, second: float) -> float:
         """By the three-point Gauss-Hermite rule along each axis, whose effects are added."""
-        surface = self._surface
-        ends = (
-            surface.towards(side * axis, math.sqrt(3))
-            for axis in surface.axes.T
-            for side in (-1, 1)
-        )
-        middle, *others = (
-            self._solve(None, *at.tolist()).regret(age, second) for at in (surface.peak, *ends)
-        )
+        places = self._surface.peak, *self._axis_ends
+        middle, *others = (self._solve(None, *at.tolist()).regret(age, second) for at in places)
         return (
             middle
             if middle == math.inf
             else max(middle + sum(each - middle for each in others) / 6, 0.0)
         )
+
+
+def _radius(confidence: float) -> float:
+    return float(special.ndtri((1 + confidence) / 2))
