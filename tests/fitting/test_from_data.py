@@ -254,7 +254,7 @@ def test_a_best_age_that_jumps_to_another_dip_is_followed(policy, family, record
 
 def test_a_plan_that_pays_only_in_a_narrow_band_of_shapes_is_found():
     """Simulated. With less wear repairing for ever is best, and with more, replacing at failure."""
-    ages = "31 54 116 131 156 170+ 206+ 221 253+ 307+ 402+ 473+".split()
+    ages = ["31", "54", "116", "131", "156", "170+", "206+", "221", "253+", "307+", "402+", "473+"]
     inputs = "preventive_cost=1; interim_cost=1.162; repair_cost=0.569"
     result, free = decide(ages, inputs, "block_then_repair"), fit(ages)
     near = fit(ages, options="shape=1.45; scale=250")

@@ -170,4 +170,5 @@ def test_a_decision_from_a_mixture():
     truth = call("OPT_AGE", "mixture(weibull(1.3, 90), weibull(4, 1000), 0.25)", 1, 8, "", "age")
     assert 0.8 * truth < result["age_low"] < truth < result["age_high"] < 1.25 * truth
     assert 0 < result["expected_regret"] < 0.01 * result["cost_rate"]
+    assert "bounds are rough" in result["reason"]
     assert "two parameters" in refusal("OPT_FROM_DATA", "age", data, inputs, "probability_never")

@@ -113,6 +113,8 @@ def decide_from_data(kind: type[Policy], data: Value, inputs: Labelled) -> Repor
     reason = decided.reason
     if fit.free and fit.failures < FEW_FAILURES:
         reason = f"{reason[:-1]}; under {FEW_FAILURES} failures, the bounds are rough."
+    elif known and not isinstance(likeliest, Fit):
+        reason = f"{reason[:-1]}; with over two parameters, the age's bounds are rough."
     reason = "; ".join([reason[:-1], *fitted.cautions]) + reason[-1]
     extras = {**fitted.report.extras, **fitted.report.rows, **decided.extras, **doubts}
     return Report(decided.status, reason, rows, extras)
