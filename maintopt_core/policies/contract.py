@@ -186,6 +186,13 @@ class Policy(ABC):
         """
         return None
 
+    def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
+        """Optional, with one decision: quick cost rates at finite ages, and their errors.
+
+        Only the ages that it leaves in question are then priced in full.
+        """
+        return None
+
     @property
     def most_failures(self) -> int:
         """The largest finite `max_failures` that the optimiser may try."""
@@ -219,6 +226,10 @@ class Policy(ABC):
     def extremes(self) -> list[float]:
         """The least and the greatest value of the second decision."""
         return [float(self.second is Second.MAX_FAILURES), math.inf] if self.second else [0.0]
+
+    def doubt(self, age: float) -> float:
+        """Optional: the estimated relative error of the cost rate, where it may pass 1e-7."""
+        return 0.0
 
     def why_never(self) -> str | None:
         """One sentence on why never acting is best, if there is more to say than that it is."""

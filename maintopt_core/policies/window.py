@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.arrays import Flags, Floats
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, Optimum, optimise
 from maintopt_core.policies.search.landscape import landscape_of
@@ -37,12 +37,15 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
         def excess(age: Floats) -> Floats:
             return landscape.rates(age, second) - ceiling
 
+        def is_outside(age: Floats) -> Flags:
+            return landscape.screened(age, np.full_like(age, second), ceiling) > ceiling
+
         ages = np.union1d(
             landscape.age_grid(0.0 if gives_way else second), [optimum.age, policy.age_limit]
         )
         if optimum.age == math.inf:  # the cost may near that of never acting only far out
             ages = np.union1d(ages, ages[ages < math.inf][-1] * _FAR_STRIDES)
-        below, above = _nearest_outside(excess, ages, int(np.searchsorted(ages, optimum.age)))
+        below, above = _nearest_outside(is_outside, ages, int(np.searchsorted(ages, optimum.age)))
         # Each crossing lies between the age at this place and the next.
         places = np.array([below, above - 1])
         ends = np.array([floor, policy.age_limit])
@@ -56,9 +59,9 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
 
 
 def _nearest_outside(
-    excess: Callable[[Floats], Floats], ages: Floats, centre: int
+    is_outside: Callable[[Floats], Flags], ages: Floats, centre: int
 ) -> tuple[int, int]:
-    """The places of the first ages on each side with an excess; past the end where none has.
+    """The places of the first ages outside, on each side; past the end where none is.
 
     Ages are priced outwards, since far ones can be dear.
     """
@@ -71,7 +74,7 @@ def _nearest_outside(
         places = places[(places >= 0) & (places < len(ages))].astype(int)
         if not len(places):
             return below, above
-        outside = places[excess(ages[places]) > 0]
+        outside = places[is_outside(ages[places])]
         below = int(outside[outside < centre].max(initial=below))
         above = int(outside[outside > centre].min(initial=above))
         done, reach = reach, 8 * reach

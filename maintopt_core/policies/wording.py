@@ -9,6 +9,8 @@ from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
 Given = tuple[bool, bool]
 """Whether the age, and whether the second decision, was held."""
 
+_PROMISED_ERROR = 1e-7
+
 WITHOUT_SHARES = {
     0.0: "under this policy never acting would cost 0",
     math.inf: "repairing for ever would cost without bound",
@@ -33,6 +35,8 @@ def explain(policy: Policy, age: float, second: float, status: Status, given: Gi
     known_until = min(life.extrapolated_from for life in policy.lifetimes)
     if age > known_until:
         sentence += f"; this relies on extending the table past age {known_until:.6g}"
+    if (doubt := policy.doubt(age)) > _PROMISED_ERROR:
+        sentence += f"; the cost is sure only to {math.floor(-math.log10(doubt))} digits"
     return sentence + "."
 
 

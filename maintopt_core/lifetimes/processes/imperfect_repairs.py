@@ -12,8 +12,8 @@ from maintopt_core.numerics.renewal.imperfect_repair import RepairSolver
 from maintopt_core.numerics.renewal.life import failure_free_age
 from maintopt_core.outcomes import NoAnswerError
 
-_TOO_RARE = 1e-12  # a chance of a first failure below which a second cannot be told from rounding
-_MOSTLY_FIRST = 0.2  # a chance of a first failure below which the later ones add little
+# A chance of a first failure below which later ones are lost, by whether repairs add age.
+_TOO_RARE = {False: 1e-12, True: 1e-15}
 
 
 class ImperfectRepairs:
@@ -48,7 +48,15 @@ class ImperfectRepairs:
             return self._life.cumulative_hazard(ages)
         if self.runs_away:
             return self._runaway_count(ages)
-        return self._count(ages, roughly=False)
+        return self._count(ages)[0]
+
+    def doubt(self, age: float) -> float:
+        """The estimated relative error of `count`, or at infinity of `long_run_rate`."""
+        if not self.is_solved_for:
+            return 0.0
+        if age == math.inf:
+            return self._solver.long_run[1]
+        return float(self._count(np.array([age]))[1][0])
 
     @property
     def is_solved_for(self) -> bool:
@@ -64,17 +72,20 @@ class ImperfectRepairs:
         longest = self._solver.longest_mean_wait * self._unit
         return np.fmax(self._life.failure_probability(ages), ages / longest - 1)
 
-    def nearly(self, ages: Floats) -> Floats:
-        """A little under `count`, and quicker."""
-        return 0.99 * self._count(ages, roughly=True)
+    def roughly(self, ages: Floats) -> tuple[Floats, Floats]:
+        """Quicker than `count`, and with a generous allowance for its error."""
+        counts, doubts = self._count(ages, roughly=True)
+        return counts, counts * (8 * doubts + 1e-6)
 
-    def _count(self, ages: Floats, *, roughly: bool) -> Floats:
-        counts = self._life.failure_probability(ages)
-        has_more = counts > (_MOSTLY_FIRST if roughly else _TOO_RARE)
+    def _count(self, ages: Floats, *, roughly: bool = False) -> tuple[Floats, Floats]:
+        counts, doubts = self._life.failure_probability(ages), np.zeros_like(ages)
+        has_more = counts > _TOO_RARE[self._factor > 1]
         has_more &= ages > self.safe_until * (2 - min(self._factor, 1))
         if has_more.any():
-            counts[has_more] += self._solver.later(ages[has_more] / self._unit, roughly=roughly)
-        return counts
+            lives = ages[has_more] / self._unit
+            later, doubts[has_more] = self._solver.later(lives, roughly=roughly)
+            counts[has_more] += later
+        return counts, doubts
 
     @property
     def long_run_rate(self) -> float:
@@ -83,10 +94,7 @@ class ImperfectRepairs:
             return 1 / self._life.mean
         if self._factor >= 1:
             return self._life.limiting_hazard
-        # With such a tail, the age at one failure is on average no less than at the one before.
-        if self._life.tail_index * (1 - self._factor) <= 1:
-            return 0.0
-        return self._solver.long_run_rate / self._unit
+        return self._solver.long_run[0] / self._unit
 
     def _runaway_count(self, ages: Floats) -> Floats:
         if ((ages > self.safe_until) & (ages <= self.surely_endless_after)).any():

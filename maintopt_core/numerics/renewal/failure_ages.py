@@ -6,14 +6,16 @@ quadrature that breaks at every kink, so the panels need not follow the kinks.
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats, Ints
 from maintopt_core.numerics.quadrature import gauss_rule
+from maintopt_core.numerics.renewal.age_mesh import AgeMesh
 from maintopt_core.numerics.renewal.lattice import Complexes
 from maintopt_core.numerics.renewal.life import Life, failure_free_age
+from maintopt_core.numerics.renewal.panel_steps import applied, panel_steps
+from maintopt_core.numerics.renewal.smooth_ages import SmoothAges
 
 _NODES = 16  # in a panel
 PANEL_PHASE = 24.0  # radians of the fastest wave
@@ -27,26 +29,21 @@ _COMPLEX_STEP = 1e-30
 class FailureAges:
     """Callers turn NumPy's warnings off.
 
-    Past `oldest`, failures go uncounted if the factor is below 1, and otherwise keep the hazard
-    that they have there. `breaks` resolve the life. The panels resolve waves up to `frequency`, and
-    at least `bulk` of them share the chance of failure.
+    Past `oldest`, failures go uncounted if the factor is below 1, and otherwise come from `older`.
+    The panels resolve waves up to `frequency`, and at least `bulk` of them share the chance of
+    failure.
 
     In a transform, a panel's state is what all ages from its start on add to it, then what each of
     the panel's nodes adds.
     """
 
     def __init__(
-        self,
-        life: Life,
-        factor: float,
-        breaks: Floats,
-        oldest: float,
-        frequency: float,
-        bulk: float,
+        self, mesh: AgeMesh, oldest: float, frequency: float, bulk: float, older: SmoothAges | None
     ) -> None:
-        self._life, self._factor, self._oldest = life, factor, oldest
-        edges = _panel_edges(life, factor, breaks, oldest, frequency, bulk)
-        points = _Points(life, factor, breaks, edges)
+        life, factor = mesh.life, mesh.factor
+        self._life, self._factor, self._oldest, self._older = life, factor, oldest, older
+        edges = _panel_edges(life, factor, mesh.breaks, oldest, frequency, bulk)
+        points = _Points(life, factor, mesh.breaks, edges)
         self._ages, basis = points.gauss_nodes()
         # Values at nodes are held times the square root of the node's weight within its panel.
         self._ones = np.add.reduceat(basis * points.shares[:, None], points.firsts)
@@ -60,6 +57,14 @@ class FailureAges:
                 self._within[panel] = (
                     block[:, 1:] + (factor > 1) * block[:, :1] * self._weights[panel]
                 )
+        self._leaving: list[tuple[slice, Floats]] = []
+        """The steps of the last panels, from which a repair leads to the wide ones."""
+        if older:
+            leaves = edges[points.panel] >= oldest / factor * (1 - 1e-15)
+            target, reading = older.reading(factor * points.ages[leaves])
+            tested = (basis * points.shares[:, None])[leaves]
+            self._leaving = panel_steps(points.panel[leaves], target, tested, reading)
+            self._within[len(self._steps) - len(self._leaving) :] = 0.0
         self._rounds = _rounds_to_vanish(self._within)
 
     def transforms(self, origin: complex, spacing: float, count: int) -> Complexes:
@@ -68,11 +73,11 @@ class FailureAges:
         for first in range(0, count, _AT_ONCE):
             start, size = origin + 1j * spacing * first, min(_AT_ONCE, count - first)
             size += -size % _STRIDE
-            if self._factor < 1:
+            if self._older:
+                second, later = self._downwards(self._older, start, spacing, size)
+            else:
                 second, later, denominator = self._upwards(start, spacing, size)
                 later /= denominator
-            else:
-                second, later = self._downwards(start, spacing, size)
             parts.append([second, later - second])
         return np.concatenate(parts, axis=1)[:, :count]
 
@@ -96,30 +101,41 @@ class FailureAges:
         seconds = np.zeros(size, complex)
         for panel, (reached, step) in enumerate(self._steps):
             delay = (long[panel] * short[panel]).reshape(_NODES, size)
-            second = _applied(step, firsts[reached], 2) * delay
-            seconds += _applied(self._weights[panel], second)
-            own = np.multiply(_applied(step, states[reached], 2), delay[:, None], states[panel, 1:])
+            second = applied(step, firsts[reached], 2) * delay
+            seconds += applied(self._weights[panel], second)
+            own = np.multiply(applied(step, states[reached], 2), delay[:, None], states[panel, 1:])
             own[:, 0] += second
             states[panel + 1, 0] = states[panel, 0] - self._completed(panel, own, delay[:, None])
         return seconds, -states[-1, 0, 0], states[-1, 0, 1]
 
-    def _downwards(self, start: complex, spacing: float, size: int) -> tuple[Complexes, Complexes]:
+    def _downwards(
+        self, older: SmoothAges, start: complex, spacing: float, size: int
+    ) -> tuple[Complexes, Complexes]:
         """The second failure's transform, and that of all from it on, where repairs add age."""
-        s, hazard = start + 1j * spacing * np.arange(size), self._life.hazard(self._oldest)
-        one_more, all_more = hazard / (hazard + s), hazard / s
-        beyond = self._life.reliability(self._oldest) * np.exp(-s * self._oldest) * one_more
-        firsts = self._first_failures(start, spacing, size, beyond)
-        inside = int(np.searchsorted(self._ages.mean(axis=1), self._oldest / self._factor))
-        long, short = _waves((1 - self._factor) * self._ages[:inside], start, spacing, size)
-        states, seconds = firsts * all_more, firsts[inside, 0] * one_more
-        states[:inside] = 0.0
-        for panel, (reached, step) in reversed(list(enumerate(self._steps[:inside]))):
-            delay = (long[panel] * short[panel]).reshape(_NODES, size)
-            second = _applied(step, firsts[reached], 2) * delay
-            seconds += _applied(self._weights[panel], second)
+        s, inside = start + 1j * spacing * np.arange(size), len(self._steps) - len(self._leaving)
+        far, beyond = older.by_failure(s, 2, self._oldest)
+        beyond *= self._life.reliability(self._oldest) * np.exp(-s * self._oldest)
+        firsts = self._first_failures(start, spacing, size, beyond[0])
+        states, seconds, all_far = np.zeros_like(firsts), beyond[1].copy(), far.sum(axis=0)
+        states[-1] = beyond[1] + beyond[2]
+        ages = (
+            self._ages * np.where(np.arange(len(self._ages)) < inside, 1 - self._factor, 1)[:, None]
+        )
+        long, short = _waves(ages, start, spacing, size)
+        for panel in reversed(range(len(self._steps))):
+            delay, own = (long[panel] * short[panel]).reshape(_NODES, size), states[panel, 1:]
             states[panel, 0] = states[panel + 1, 0]
-            states[panel, 1:] = _applied(step, states[reached], 2) * delay + second
-            states[panel, 0] += self._completed(panel, states[panel, 1:], delay)
+            if panel < inside:
+                reached, step = self._steps[panel]
+                second = applied(step, firsts[reached], 2) * delay
+                own += applied(step, states[reached], 2) * delay + second
+                states[panel, 0] += self._completed(panel, own, delay)
+            else:
+                reached, step = self._leaving[panel - inside]
+                second = applied(step, far[0, reached], 2) * delay
+                own += applied(step, all_far[reached], 2) * delay
+                states[panel, 0] += applied(self._weights[panel], own)
+            seconds += applied(self._weights[panel], second)
         return seconds, states[0, 0]
 
     def _first_failures(
@@ -138,15 +154,9 @@ class FailureAges:
         """Adds the failures after repairs that stay within the panel, and gives its total."""
         term, within = own, self._within[panel]
         for _ in range(self._rounds[panel]):
-            term = _applied(within, term) * delay
+            term = applied(within, term) * delay
             own += term
-        return _applied(self._weights[panel], own)
-
-
-def _applied(matrix: Floats, values: Complexes, axes: int = 1) -> Complexes:
-    """To the first axes, in real arithmetic."""
-    product = matrix @ values.reshape(matrix.shape[-1], -1).view(float)
-    return np.asarray(product.view(complex).reshape(matrix.shape[:-1] + values.shape[axes:]))
+        return applied(self._weights[panel], own)
 
 
 def _rounds_to_vanish(matrices: Floats) -> list[int]:
@@ -221,7 +231,9 @@ class _Points:
         is_slight = (breaks - edges[0]) * life.failure_probability(breaks) < 1e-12 * (
             (edges[1] - edges[0]) * life.failure_probability(edges[1])
         )
-        ends = np.concatenate([breaks[~is_slight], edges / factor, kinks, kinks / factor])
+        # A hazard may be singular at a kink, and that is felt again where a repair leads there.
+        repaired = breaks if 0 < kinks.size < 100 else kinks
+        ends = np.concatenate([breaks[~is_slight], edges / factor, kinks, repaired / factor])
         ends = np.union1d(
             _divided(edges, np.full(edges.size - 1, 256 // self.size**2)),
             ends[(ends > edges[0]) & (ends < edges[-1])],
@@ -282,11 +294,7 @@ def _steps(life: Life, factor: float, points: _Points, basis: Floats) -> list[tu
     target = (np.minimum if factor < 1 else np.maximum)(points.panel_of(repaired), points.panel)
     tested = basis * (points.shares / life.reliability(repaired))[:, None]
     reading = np.hstack([np.ones((target.size, 1)), -points.integrals(basis, repaired)])
-    lows, highs = target[points.firsts], target[np.append(points.firsts[1:], 0) - 1] + 1
-    steps = [np.zeros((_NODES, width, _NODES + 1)) for width in (highs - lows).tolist()]
-    cuts = np.flatnonzero(np.diff(points.panel + target, prepend=-1, append=-1))
-    for start, end in pairwise(cuts.tolist()):
-        panel = points.panel[start]
-        steps[panel][:, target[start] - lows[panel]] = tested[start:end].T @ reading[start:end]
-    spans = map(slice, lows.tolist(), highs.tolist())
-    return [(span, step.reshape(_NODES, -1)) for span, step in zip(spans, steps, strict=True)]
+    if factor > 1:  # past a panel's last failure, its share would cancel only to rounding
+        is_past = life.reliability(repaired) <= life.reliability(points.edges[1:])[target]
+        target, reading[is_past, 1:] = target + is_past, 0.0
+    return panel_steps(points.panel, target, tested, reading)

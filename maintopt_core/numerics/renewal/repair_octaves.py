@@ -1,258 +1,259 @@
-"""Failures under imperfect repair, by inverting their transform an octave at a time.
-
-Times within an octave are shares of its end, and frequencies are radians over that time.
-"""
+"""Failures under imperfect repair, an octave at a time, each refined until it is exact enough."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.libraries import special
+from maintopt_core.numerics.renewal.age_mesh import AgeMesh
 from maintopt_core.numerics.renewal.failure_ages import PANEL_PHASE, FailureAges
-from maintopt_core.numerics.renewal.lattice import Complexes, octave_places
-from maintopt_core.numerics.renewal.life import Life, failure_free_age
+from maintopt_core.numerics.renewal.failure_chains import FailureChains
+from maintopt_core.numerics.renewal.lattice import Complexes, read_octaves
+from maintopt_core.numerics.renewal.octave import (
+    LOWEST_COARSE_CUT,
+    LOWEST_CUT,
+    SPACING,
+    Octave,
+    Sharpened,
+    arguments,
+    filter_width,
+    highest,
+    passed,
+    sample_times,
+)
+from maintopt_core.numerics.renewal.smooth_ages import SmoothAges
 
-_PERIOD, _DAMPING = 2.75, 11.0  # wrap-around is exp(-30), and rounding grows by exp(11)
-_SPACING = 2 * math.pi / _PERIOD
-_LOWEST_CUT, _LOWEST_COARSE_CUT = 150.0, 100.0
+MOST_HAZARD = 500.0  # cumulative; its exponential must not overflow
+_BULK_PANELS = {False: 4, True: 32}  # by whether the life has kinks
+_WANTED_DOUBT = {False: 3e-8, True: 7e-8}
+_ROUGH_DOUBT = 2e-3
+_FINER, _MESHES = 1.5, 5
 _KINKS_CUT = 500.0  # with many kinks, a lower cut finds too little doubt
 _SHORT_WAVES = 400.0
-_MOST_WORK = 250_000  # panels times frequencies
-_BULK_PANELS = {False: 4, True: 24}  # by whether the life has kinks
-_WANTED_DOUBT = {False: 3e-8, True: 2e-7}
-_ROUGH_DOUBT = 2e-3
-_FEWEST_FAILURES = 1e-5  # a smaller count needs no more digits than this one
+_MOST_WORK, _WORK_BESIDE_LATTICE = 300_000, 80_000  # panels times frequencies
+_LATTICE_WORK = 3e5, 1e6, 1.6e6  # steps times chains
+_MOST_LINKS = 14
 _WAVES_FROM = 6.0  # failures; before so many, no wave is short enough to go unseen
-_MOST_HAZARD = 500.0  # cumulative; its exponential must not overflow
-_UNREACHED = 36.0  # minus the log of a chance
-_LAST_OCTAVE = 20  # rounding grows with the number of failures
-_MOST_REACH = 50  # the oldest age over the octave's end; the damping must not overflow
-_STRAIGHT = 1e-9
+_MOST_REACH = 12  # of narrow panels, over the octave's end
+_ALL_ROWS, _LATER_ROW = slice(0, 2), slice(1, 2)
 
 
-@dataclass(frozen=True)
-class Octave:
-    cut: float
-    """The frequency past which the filter lets nothing through."""
-    transforms: Complexes
-    """Of the chance of a second failure, and of the number of later ones."""
-    first: Floats
-    """The chance of a first failure at each sample."""
-    unseen: float
-    """The size of the waves that may lie beyond the cut."""
+class Octaves(ABC):
+    """Octave k ends 2^k typical lives after `origin`. Each is solved when first asked for."""
 
-    @cached_property
-    def samples(self) -> Floats:
-        """The two counts at `octave_places`."""
-        return self._filtered(self.cut)
+    _damping: float
+    """Rounding grows by its exponential, and wrap-around falls by the 2.75th power of that."""
 
-    @cached_property
-    def total(self) -> Floats:
-        return np.asarray(self.first + self.samples.sum(axis=0))
+    def __init__(self, mesh: AgeMesh, origin: float, *, has_kinks: bool) -> None:
+        self._mesh, self._life, self._factor = mesh, mesh.life, mesh.factor
+        self._unit, self.origin, self.has_kinks = mesh.life.typical_age, origin, has_kinks
+        self._wanted = _WANTED_DOUBT[has_kinks]
+        self.rough, self._exact = cache(self._solve_roughly), cache(self._solve_exactly)
+        self.smooth_ages = cache(lambda level: SmoothAges(mesh, _FINER**level))
 
-    def doubt(self, rows: slice) -> float:
-        return max(
-            float(self._changes(max(self.cut / 2, _LOWEST_COARSE_CUT), rows).max()), self.unseen
-        )
+    def roughly(self, ages: Floats) -> tuple[Floats, Floats]:
+        """The later failures and their relative doubts, which seldom pass 0.002."""
+        shares = self._shares(ages)
+        rows = read_octaves(lambda octave: self.rough(octave).samples, shares, 2)
+        octaves, places = np.unique(np.frexp(shares)[1], return_inverse=True)
+        doubts = np.array([self.rough(octave).rough_doubt for octave in octaves.tolist()])
+        return rows.sum(axis=0), doubts[places]
 
-    def late_waves(self, cut: float) -> float:
-        """The size, near the octave's end, of the waves past this frequency."""
-        return float(self._changes(cut, slice(1, 2))[-self.first.size // 4 :].max())
+    def exactly(self, ages: Floats) -> tuple[Floats, Floats]:
+        """The later failures, without the second if `has_kinks`, and their relative doubts."""
+        shares, counts, doubts = self._shares(ages), np.zeros_like(ages), np.full_like(ages, np.inf)
+        parts, octaves = np.frexp(shares)
+        for octave in np.unique(octaves).tolist():
+            for level in range(len(_LATTICE_WORK)):
+                if (at := (octaves == octave) & (doubts > self._wanted)).any():
+                    solved = self._solution(octave, level)
+                    counts[at] = read_octaves(solved.counts, shares[at], 1)[0]
+                    places = np.linspace(0.5, 1, solved.doubts.size)
+                    doubts[at] = np.interp(parts[at], places, solved.doubts)
+        return counts, doubts
 
-    def _changes(self, cut: float, rows: slice) -> Floats:
-        changes = (self._filtered(cut) - self.samples)[rows].sum(axis=0)
-        return np.asarray(np.abs(changes) / (np.abs(self.total) + _FEWEST_FAILURES))
+    @abstractmethod
+    def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
+        """The transforms of the rates of the second failure and of the later ones."""
 
-    def _filtered(self, cut: float) -> Floats:
-        steps, passed = _steps(self.cut), _passed(cut, self.transforms.shape[1])
-        places = octave_places(steps)
-        samples = np.fft.irfft(self.transforms * passed, round(_PERIOD * steps))[:, places]
-        return np.asarray(samples * steps * np.exp(_DAMPING * places / steps))
-
-
-def _width(cut: float) -> float:
-    return 21 * math.sqrt(cut / _LOWEST_CUT)
-
-
-def _highest(cut: float) -> float:
-    return cut + 5 * _width(cut)
-
-
-def _passed(cut: float, count: int) -> Floats:
-    return np.asarray(special.erfc((_SPACING * np.arange(count) - cut) / _width(cut)) / 2)
-
-
-def _steps(cut: float) -> int:
-    return 1 << int(_highest(cut)).bit_length()
-
-
-def _rates(ages: FailureAges, end: float, count: int) -> Complexes:
-    """Short waves are too small for wrap-around to matter, so half the period serves for them."""
-    start, step, dense = (
-        _DAMPING / end,
-        _SPACING / end,
-        math.ceil(_highest(_SHORT_WAVES) / _SPACING),
-    )
-    if count <= 1.5 * dense:
-        return ages.transforms(start, step, count)
-    rates, places = np.zeros((2, count), complex), np.arange(count)
-    rates[:, ::2] = ages.transforms(start, 2 * step, (count + 1) // 2)
-    rates[:, 1:dense:2] = ages.transforms(start + 1j * step, 2 * step, dense // 2)
-    passed = _passed(_SHORT_WAVES, count)
-    return np.asarray(rates * np.where(places % 2, passed, 2 - passed))
-
-
-def _rejuvenated(life: Life, factor: float) -> tuple[float, int]:
-    """The age that no unit passes, if it is within reach of panels, and the last octave."""
-    levels, unit = np.geomspace(0.05, _MOST_HAZARD, 100), life.typical_age
-    ages = life.age_at_hazard(levels)
-    # Each failure adds 1 to the cumulative hazard on average, and each repair takes some off.
-    # Where it takes off more, the chance of getting further falls at about this rate.
-    falls = np.fmax(1 - (levels - life.cumulative_hazard(factor * ages)) ** -2.0, 0.0)
-    rarity = np.cumsum(falls * np.diff(levels, prepend=0.0))
-    is_unreached = rarity - np.log(np.maximum(ages / unit, 1.0)) > _UNREACHED
-    oldest = float(ages[is_unreached & (ages < 1e100 * unit)].min(initial=math.inf))
-    end = ages[levels < _MOST_HAZARD / 2][-1] / 1.5 if oldest == math.inf else math.inf
-    return oldest, math.floor(min(math.log2(end / unit), _LAST_OCTAVE))
-
-
-def _aged(life: Life, factor: float) -> tuple[float, int]:
-    """The age from which the hazard is level, as it is past a table, and the last octave."""
-    age = max((*life.kinks, life.typical_age))
-    changes = life.hazard(age * np.geomspace(1, 1e12, 200)) / life.limiting_hazard - 1
-    is_level = np.abs(changes).max() < 1e-12 and life.cumulative_hazard(age) < _MOST_HAZARD / 2
-    return age if is_level else math.inf, _LAST_OCTAVE
-
-
-class RepairOctaves:
-    """Octave k ends at 2^k typical lives. Each is solved when first asked for."""
-
-    def __init__(self, life: Life, factor: float, breaks: Floats) -> None:
-        self._life, self._factor, self._breaks = life, factor, breaks
-        self._unit, self._start = life.typical_age, failure_free_age(life)
-        self._is_rough = bool(life.kinks)
-        self.exact_rows = slice(int(self._is_rough), 2)
-        """A rough life's second failure is left to quadrature."""
-        self._rough: dict[int, Octave] = {}
-        self._exact: dict[int, Octave] = {}
-        self.oldest, self.last = (_rejuvenated if factor < 1 else _aged)(life, factor)
-        """Panels need go no further than this age, and this is the last octave that they serve."""
-
-    @classmethod
-    def of(cls, life: Life, factor: float, breaks: Floats) -> "RepairOctaves | None":
-        """None where repairs add age, and can soon take a unit too far for the panels to follow."""
-        octaves = cls(life, factor, breaks)
-        if factor < 1:
-            return octaves
-        if octaves.oldest == math.inf:
-            return None
-        ends = life.typical_age * 2.0 ** np.arange(-40, 40)
-        ends = ends[(ends * _MOST_REACH < octaves.oldest) & (life.failure_probability(ends) > 1e-7)]
-        return (
-            octaves if all(octaves._reach(1.5 * end) < _MOST_REACH * end for end in ends) else None
-        )
-
-    @cached_property
-    def long_run_rate(self) -> float:
-        if self._factor > 1:
-            return self._life.limiting_hazard
-        bulk = 4 * _BULK_PANELS[self._is_rough]
-        return self._failure_ages(self.oldest, 0.0, bulk).long_run_rate()
-
-    def settled_by(self, octave: int) -> int | None:
-        """The first octave before this one, if any, from which failures come at a steady rate."""
-        if self.oldest < math.inf:
-            for each in range(1, min(octave, self.last + 1)):
-                if self.rough(each).total[0] > 2 and self._is_steady(each):
-                    return each
-        return None
-
-    def _is_steady(self, octave: int) -> bool:
-        solved = self.rough(octave)
-        total, steps = solved.total, _steps(solved.cut)
-        rate = (total[-1] - total[0]) / (total.size - 1) * steps / math.ldexp(self._unit, octave)
-        bend = np.abs(total - np.linspace(total[0], total[-1], total.size)).max()
-        is_straight = max(bend / total[-1], solved.unseen) < _STRAIGHT
-        return bool(is_straight and abs(rate / self.long_run_rate - 1) < 1e-5)
-
-    def rough(self, octave: int) -> Octave:
-        """Good to a few parts in a thousand, if that is within reach."""
-        if octave not in self._rough:
-            solved = self._solve(octave, *self._first_cut(octave))
-            self._rough[octave] = self._refined(octave, solved, slice(0, 2), _ROUGH_DOUBT)
-        return self._rough[octave]
-
-    def exact(self, octave: int) -> Octave:
-        if octave not in self._exact:
-            solved, wanted = self.rough(octave), _WANTED_DOUBT[self._is_rough]
-            if self._is_rough and solved.cut < _KINKS_CUT and solved.doubt(self.exact_rows) > 5e-9:
-                solved = self._solve(octave, _KINKS_CUT, solved.unseen)
-            self._exact[octave] = self._refined(octave, solved, self.exact_rows, wanted)
-        return self._exact[octave]
+    def _solution(self, octave: int, level: int) -> Octave | Sharpened:
+        return self._exact(octave)
 
     def _first_cut(self, octave: int) -> tuple[float, float]:
-        """A cut that shows every wave, and the size of those that it misses if none does.
+        """A cut that shows every wave, and the size of those that it misses if none does."""
+        return LOWEST_CUT, 0.0
 
-        Waves past the cut would go unseen. They only die down, so the octave before shows them.
-        """
-        if octave < 1 or (before := self.rough(octave - 1)).total[-1] < _WAVES_FROM:
-            return _LOWEST_CUT, 0.0
-        cut, most = 2 * _LOWEST_COARSE_CUT, self._most_cut(octave)
-        while cut < 2 * before.cut and (waves := before.late_waves(cut / 2)) > 3e-8:
+    def _most_cut(self, octave: int, work: float) -> float:
+        return work * SPACING / 100
+
+    def _work(self, octave: int) -> float:
+        return _MOST_WORK
+
+    @property
+    def _has_wide_panels(self) -> bool:
+        return True
+
+    def _shares(self, ages: Floats) -> Floats:
+        return np.maximum((ages - self.origin) / self._unit, 1e-300)
+
+    def _solve_roughly(self, octave: int) -> Octave:
+        solved = self._solve(octave, *self._first_cut(octave), mesh=0)
+        return self._refined(octave, solved, _ALL_ROWS, _ROUGH_DOUBT, _WORK_BESIDE_LATTICE)
+
+    def _solve_exactly(self, octave: int) -> Octave:
+        solved = self.rough(octave)
+        for mesh in range(1, _MESHES * self._has_wide_panels):
+            coarse, solved = solved, self._solve(octave, solved.cut, 0.0, mesh)
+            changes = (solved.samples - coarse.samples)[solved.rows].sum(axis=0)
+            # Where the hazard is smooth, the finer mesh is far closer than the change.
+            share = 0.1 if len(self._life.kinks) < 2 else 1.0
+            solved = replace(solved, unseen=share * float(solved.relative(changes).max()))
+            if solved.unseen <= self._wanted:
+                break
+        if self.has_kinks and solved.cut < _KINKS_CUT and solved.doubts[0] > 5e-9:
+            solved = self._solve(octave, _KINKS_CUT, solved.unseen, solved.mesh)
+        return self._refined(octave, solved, solved.rows, self._wanted, self._work(octave))
+
+    def _refined(
+        self, octave: int, solved: Octave, rows: slice, wanted: float, work: float
+    ) -> Octave:
+        while (doubt := solved.waves(solved.cut / 2, rows).max()) > max(wanted, solved.unseen):
+            most = self._most_cut(octave, work)
+            if solved.cut * 1.2 > most:
+                break
+            cut = solved.cut * (min(_growth(doubt / wanted), 8) if self.has_kinks else 2)
+            solved = self._solve(
+                octave, most if cut * 2 > most else cut, solved.unseen, solved.mesh
+            )
+        return solved
+
+    def _solve(self, octave: int, cut: float, unseen: float, mesh: int) -> Octave:
+        end = math.ldexp(self._unit, octave)
+        first = self._life.failure_probability(self.origin + end * sample_times(cut))
+        transforms = self._rates(end, cut, mesh) / arguments(self._damping, cut)
+        rows = _LATER_ROW if self.has_kinks else _ALL_ROWS
+        return Octave(cut, self._damping, transforms, first, rows, unseen, mesh)
+
+
+class WideOctaves(Octaves):
+    """From wide panels alone. A factor below 1 comes here long after the first failure."""
+
+    _damping = 13.0
+
+    def __init__(self, mesh: AgeMesh) -> None:
+        super().__init__(mesh, mesh.start, has_kinks=False)
+
+    def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
+        s, ages = arguments(self._damping, cut) / end, self.smooth_ages(mesh)
+        if self._factor < 1:
+            return np.array([np.full_like(s, -1.0), ages.from_start(s)])
+        return np.array([np.zeros_like(s), ages.by_failure(s, 1, self.origin)[1][1]])
+
+
+class NarrowOctaves(Octaves):
+    """From narrow panels up to `oldest`. If repairs add age, wide ones serve beyond them."""
+
+    _damping = 11.0
+
+    def __init__(self, mesh: AgeMesh, oldest: float) -> None:
+        super().__init__(mesh, 0.0, has_kinks=bool(mesh.life.kinks))
+        self._oldest, self._sharpened = oldest, cache(self._sharpen)
+
+    @property
+    def _has_wide_panels(self) -> bool:
+        return self._factor > 1
+
+    def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
+        oldest = self._reach(end * (1.03 + 9 / filter_width(cut)))  # the filter looks past the end
+        bulk = _BULK_PANELS[self.has_kinks] * math.sqrt(self._life.failure_probability(end))
+        older = self.smooth_ages(mesh) if self._factor > 1 else None
+        ages = FailureAges(self._mesh, oldest, highest(cut) / end, bulk, older)
+        start, step = self._damping / end, SPACING / end
+        count, dense = (arguments(0.0, each).size for each in (cut, _SHORT_WAVES))
+        if count <= 1.5 * dense:
+            return ages.transforms(start, step, count)
+        # Short waves are too small for wrap-around to matter, so half the period serves for them.
+        rates, long = np.zeros((2, count), complex), passed(_SHORT_WAVES, count)
+        rates[:, ::2] = ages.transforms(start, 2 * step, (count + 1) // 2)
+        rates[:, 1:dense:2] = ages.transforms(start + 1j * step, 2 * step, dense // 2)
+        return np.asarray(rates * np.where(np.arange(count) % 2, long, 2 - long))
+
+    def _reach(self, time: float) -> float:
+        """The oldest age for the narrow panels."""
+        if self._factor < 1:
+            return min(time, self._oldest)
+        failures = 10 + 2 * float(self._life.cumulative_hazard(time))
+        growth = min(failures * math.log(self._factor), math.log(_MOST_REACH))
+        return min(time * math.exp(growth), self._oldest)
+
+    def _first_cut(self, octave: int) -> tuple[float, float]:
+        """Waves past the cut would go unseen. They die down, so the octave before shows them."""
+        if self._factor > 1 or octave < 1 or not self._has_many(octave - 1):
+            return LOWEST_CUT, 0.0
+        before, cut = self.rough(octave - 1), 2 * LOWEST_COARSE_CUT
+        most, late = self._most_cut(octave, _MOST_WORK), -before.first.size // 4
+        while (
+            cut < 2 * before.cut
+            and (waves := float(before.waves(cut / 2, _LATER_ROW)[late:].max())) > 3e-8
+        ):
             if cut >= most:
                 return cut, max(waves, before.unseen / 2)
             cut = min(cut * math.sqrt(2), most)
         return cut, before.unseen / 2
 
-    def _refined(self, octave: int, solved: Octave, rows: slice, wanted: float) -> Octave:
-        while (doubt := solved.doubt(rows)) > max(wanted, solved.unseen):
-            most = self._most_cut(octave)
-            if solved.cut * 1.2 > most:
-                break
-            # Doubt falls as a low power of the cut at a kink, and far faster elsewhere.
-            growth = min(max(1.2 * (doubt / wanted) ** 0.4, 2), 8) if self._is_rough else 2
-            cut = solved.cut * growth
-            solved = self._solve(octave, most if cut * 2 > most else cut, solved.unseen)
-        return solved
+    def _has_many(self, octave: int) -> bool:
+        """Failures by the octave's end. A hazard that only rises gives fewer than its total."""
+        level = self._life.cumulative_hazard(math.ldexp(self._unit, octave))
+        return bool(level > _WAVES_FROM / 2 and self.rough(octave).total[-1] > _WAVES_FROM)
 
-    def _most_cut(self, octave: int) -> float:
+    def _most_cut(self, octave: int, work: float) -> float:
         end = math.ldexp(self._unit, octave)
-        panels_per_cut = (self._reach(1.2 * end) - self._start) / end / PANEL_PHASE
+        panels_per_cut = (self._reach(1.2 * end) - self._mesh.start) / end / PANEL_PHASE
         panels_per_cut = max(panels_per_cut * min(max(self._factor, 1), 2), 1e-9)
-        work = _MOST_WORK * _SPACING
-        return min(math.sqrt(work / panels_per_cut), work / 50)
+        return min(math.sqrt(work * SPACING / panels_per_cut), work * SPACING / 50)
 
-    def _reach(self, time: float) -> float:
-        """The age that a unit may reach within this time. It needs a failure for each factor."""
-        if self._factor < 1 or time >= self.oldest:
-            return min(time, self.oldest)
-        ages = np.append(0.0, self._breaks)
-        tops = np.maximum.accumulate(self._life.hazard(ages)) * time
-        ages_before = np.maximum(ages - time, 0.0)
-        levels = self._life.cumulative_hazard([ages_before, ages, ages + time])
-        failing = np.maximum.accumulate(-np.expm1(-np.diff(levels, axis=0).max(axis=0)))
-        # Two bounds on the chance of so many repairs: each in the time, or all at the top hazard.
-        age, singly, together = time, 1.0, 1.0
-        for repairs in range(2, 200):
-            age *= self._factor
-            place = min(int(np.searchsorted(ages, age)), ages.size - 1)
-            singly, together = singly * failing[place], together * tops[place] / repairs
-            if age >= self.oldest or min(singly, together) < 1e-8:
-                return min(age, self.oldest)
-        return self.oldest
+    def _work(self, octave: int) -> float:
+        return _WORK_BESIDE_LATTICE if self._takes_lattice(octave) else _MOST_WORK
 
-    def _solve(self, octave: int, cut: float, unseen: float) -> Octave:
-        end, steps = math.ldexp(self._unit, octave), _steps(cut)
-        count = math.ceil(_highest(cut) / _SPACING)
-        oldest = self._reach(end * (1.03 + 9 / _width(cut)))  # the filter looks past the end
-        first = self._life.failure_probability(end * octave_places(steps) / steps)
-        bulk = _BULK_PANELS[self._is_rough] * math.sqrt(first[-1])
-        ages = self._failure_ages(oldest, _highest(cut) / end, bulk)
-        rates = _rates(ages, end, count)
-        return Octave(cut, rates / (_DAMPING + 1j * _SPACING * np.arange(count)), first, unseen)
+    def _takes_lattice(self, octave: int) -> bool:
+        return self.has_kinks and self.rough(octave).total[0] < _MOST_LINKS / 2
 
-    def _failure_ages(self, oldest: float, frequency: float, bulk: float) -> FailureAges:
-        return FailureAges(self._life, self._factor, self._breaks, oldest, frequency, bulk)
+    def _solution(self, octave: int, level: int) -> Octave | Sharpened:
+        solved = self._exact(octave)
+        if solved.doubts[0] <= max(self._wanted, solved.unseen) or not self._takes_lattice(octave):
+            return solved
+        return self._sharpened(octave, level)
+
+    def _sharpen(self, octave: int, level: int) -> Sharpened:
+        end, steps = math.ldexp(self._unit, octave), math.inf
+        if level:
+            before = self._sharpened(octave, level - 1)
+            if before.misfits.max() > self._wanted:
+                finer = self._refined(octave, before.octave, _LATER_ROW, self._wanted, _MOST_WORK)
+                before = replace(before, octave=finer)
+            # A lattice has each failure's waves to a few per cent, so slight ones need no finer.
+            sizes = before.sizes()
+            links = 3 + max(np.flatnonzero(np.array(sizes) > 10 * self._wanted), default=0)
+            links = len(sizes) + 5 if sizes[-1] > self._wanted else links
+            steps = before.steps * _growth(before.shortest_waves.max() / self._wanted)
+        else:  # the closer the factor is to 1, the less a repair blurs the next failure
+            before = Sharpened(self._exact(octave))
+            links = round(5.5 - 1.3 * math.log(min(abs(1 - self._factor), 1)))
+        oldest = np.full(min(links, _MOST_LINKS), self._reach(1.1 * end))
+        if self._factor > 1:  # past the kinks, a failure is too smooth to matter
+            oldest = np.minimum(oldest + 1.1 * end, self._life.age_at_hazard(MOST_HAZARD))
+            oldest = oldest / self._factor ** np.arange(oldest.size)
+            oldest = np.maximum(oldest, self._mesh.start * (1 + 1e-9))
+        chains = FailureChains(self._life, self._factor, oldest)
+        most = _LATTICE_WORK[level] / math.comb(oldest.size + 1, 2) / max(chains.span / end, 0.5)
+        if most < before.steps * (1.5 if oldest.size <= len(before.chains) + 2 else 1):
+            return before
+        return before.with_lattice(chains, end, min(steps, most))
+
+
+def _growth(excess: float) -> float:
+    """Of the cut, for a doubt so many times too large. At a kink it falls as a low power."""
+    return float(max(1.2 * excess**0.4, 2))

@@ -16,6 +16,8 @@ from maintopt_core.policies.cycles.renewal_ages import settled_age, wave_ages
 from maintopt_core.policies.inputs import Input, Role
 from maintopt_core.policies.play import Failure, Response
 
+_MOSTLY_FIRST = 0.2  # a chance of a first failure below which the later ones add little
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImperfectRepair(Policy):
@@ -78,8 +80,21 @@ class ImperfectRepair(Policy):
         fewest, most = repairs.fewest(age), np.expm1(self.lifetime.cumulative_hazard(age))
         reached = np.fmin.reduce(rate(most), initial=self.repair_cost * repairs.long_run_rate)
         is_open = rate(fewest) < 1.1 * reached
-        fewest[is_open] = np.maximum(fewest[is_open], repairs.nearly(age[is_open]))
+        is_open &= self.lifetime.failure_probability(age) > _MOSTLY_FIRST
+        fewest[is_open] = np.maximum(fewest[is_open], np.subtract(*repairs.roughly(age[is_open])))
         return rate(fewest)
+
+    def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
+        if not (self._repairs.is_solved_for and self.lifetime.kinks):
+            return None
+        count, error = self._repairs.roughly(age)
+        return (
+            self.preventive_cost + self.repair_cost * count
+        ) / age, self.repair_cost * error / age
+
+    @np.errstate(all="ignore")
+    def doubt(self, age: float) -> float:
+        return self._repairs.doubt(age)
 
     def why_never(self) -> str | None:
         return ENDLESS_REPAIR if self._repairs.long_run_rate == 0 else None

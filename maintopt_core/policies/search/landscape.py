@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintopt_core.numerics.arrays import Floats, thinned
+from maintopt_core.numerics.arrays import Floats, Ints, thinned
 from maintopt_core.numerics.mesh import log_middle
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
 from maintopt_core.policies.contract import Policy
@@ -55,6 +55,16 @@ class Landscape:
     def rates(self, age: ArrayLike, second: ArrayLike) -> Floats:
         rates = self.policy.cost_rate(age, second)
         return np.where(np.isnan(rates), np.inf, rates)
+
+    def screened(self, age: Floats, second: Floats, level: float | None = None) -> Floats:
+        """As `rates` where they may equal the level, or else be the lowest; estimates elsewhere."""
+        if not (estimate := np.isfinite(age).all() and self.policy.estimate(age)):
+            return self.rates(age, second)
+        rates, errors = estimate
+        excess = rates - (rates + errors).min() if level is None else np.abs(rates - level)
+        is_open = ~(excess > errors)
+        rates[is_open] = self.rates(age[is_open], second[is_open])
+        return rates
 
     def floors(self, age: Floats, second: Floats) -> Floats:
         """What the cost is not below at, or between, these plans. It is 0 if nothing is known."""
@@ -116,7 +126,8 @@ class Landscape:
         grids = self._hopeful(
             [grid[: end + 2] for grid, end in zip(grids, ends, strict=True)], held
         )
-        ages, rates = self._lowest(lambda age, curve: self.rates(age, held[curve]), grids)
+        scan = Scan.of(lambda age, curve: self.screened(age, held[curve]), grids)
+        ages, rates = self._lowest(lambda age, curve: self.rates(age, held[curve]), scan)
         return _points(ages, held, rates)
 
     def best_switch_ages(self, ages: Sequence[float]) -> list[Point]:
@@ -126,7 +137,11 @@ class Landscape:
         # Earlier, what a switch gains at a failure hardly depends on when that comes.
         soonest = _GAPS[0] * np.minimum(held, self._shortest_scale)
         grids = [grid[grid >= low] for grid, low in zip(grids, soonest, strict=True)]
-        return _points(held, *self._lowest(lambda at, curve: self.rates(held[curve], at), grids))
+
+        def curves(at: Floats, curve: Ints) -> Floats:
+            return self.rates(held[curve], at)
+
+        return _points(held, *self._lowest(curves, Scan.of(curves, grids)))
 
     @cached_property
     def _shortest_scale(self) -> float:
@@ -147,9 +162,8 @@ class Landscape:
             kept.append(grid[max(hopeful[0] - 1, 0) : hopeful[-1] + 2])
         return kept
 
-    def _lowest(self, curves: Curves, grids: list[Floats]) -> tuple[Floats, Floats]:
+    def _lowest(self, curves: Curves, scan: Scan) -> tuple[Floats, Floats]:
         """Kinks too many for one scan are brought in where they lie beside a dip."""
-        scan = Scan.of(curves, grids)
         while len(self.kinks) > self._kinks_at_once:
             spans = scan.promising_spans()
             firsts = np.searchsorted(self.kinks, spans.low, side="right")
