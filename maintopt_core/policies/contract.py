@@ -93,7 +93,7 @@ class Policy(ABC):
     """What happens at `age`, for the sentence that explains an answer."""
     switches_without_age: ClassVar[bool] = True
     """Whether, with no planned age, a finite switch age can beat both 0 and never."""
-    planned_labels: ClassVar[str] = "preventive_cost (group_cost in hybrid) and any preventive_time"
+    planned_labels: ClassVar[str] = "preventive_cost and any preventive_time"
     """The inputs that price that action, for the sentence that says that it is too cheap."""
     meant_by: ClassVar[str | None] = None
     """An input that shows that the user means this policy, where a comparison can price none."""

@@ -243,3 +243,10 @@ def test_a_pasted_number_that_is_no_share_gives_no_plan(name, label, typed):
 @pytest.mark.parametrize(("unit", "one"), [("hours", "hour"), ("km", "km"), ("ms", "ms")])
 def test_the_cost_rate_is_per_one_unit(unit, one):
     assert beside(Plan(PART, {"Unit of time": unit}).rows, "Cost rate", 4) == f"EUR per {one}"
+
+
+def test_a_free_planned_stop_is_named_by_the_templates_own_labels():
+    part = Plan(PART, {"Planned replacement": 0}).sentence
+    assert part.endswith("check “Planned replacement” and any “A planned stop takes”.")
+    line = Plan(LINE, {"Planned line service": 0, "During a planned service": 0}).sentence
+    assert line.endswith("check “Planned line service” and “During a planned service”.")

@@ -35,6 +35,7 @@ class Hybrid(RepairFirst):
     name = "hybrid"
     per_unit = ("failure_cost", "preventive_cost")
     action = "group service"
+    planned_labels = "group_cost and preventive_downtime_cost"
 
     lifetime: Independent
     failure_cost: tuple[float, ...]
