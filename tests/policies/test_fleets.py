@@ -102,6 +102,33 @@ def test_any_form_at_any_scale(policy, form, seed, monkeypatch):
             assert_same({label: column[row] for label, column in found.items()}, alone)
 
 
+@pytest.mark.parametrize(
+    ("policy", "life", "price", "terms"),
+    [
+        # An early dip, and a deeper one far beyond it.
+        ("block", "mixture(lognormal(1.31, 0.341), normal(1.1, 0.107), 0.21)", 378, {}),
+        # A shallow dip, after which the rate soon falls again.
+        (
+            "age",
+            "mixture(loglogistic(1.38885, 14.4555), normal(669.21, 1244.4), 0.24581)",
+            1.99872,
+            {"discount_rate": 7.0583e-6},
+        ),
+        # One group outlives the other at the very edge of a panel.
+        (
+            "periodic",
+            "mixture(weibull(2.5902256, 1056.20326), gompertz(0.00840337, 1830.39861), 0.841355)",
+            31335,
+            {"discount_rate": 2.428495e-6, "failure_time": 41.120115},
+        ),
+    ],
+)
+def test_a_mixture_hides_nothing_between_or_beyond_the_rungs(policy, life, price, terms):
+    found = maintopt.formula(f"OPT_{policy}", [life] * ROWS, 1, price, **terms).to_dict()
+    together = {label: column[0] for label, column in found.items()}
+    assert_same(together, one_by_one(policy, life, price, terms))
+
+
 def test_a_plan_with_every_kind_of_row(monkeypatch):
     rows = [
         {"policy": policy, "lifetime": life, "preventive_cost": 1, "failure_cost": price}

@@ -23,10 +23,11 @@ from maintopt_core.policies.fleets.assets import Assets
 _NODES, _WEIGHTS = gauss_rule(12)
 # A panel's two highest Legendre coefficients. The rule's error is about their square.
 _TAIL = legendre.legvander(2 * _NODES - 1, 11)[:, -2:] * _WEIGHTS[:, None]
+_TO_SERIES = np.linalg.inv(polynomial.polyvander(2 * _NODES - 1, 11))
 # From a panel's values to the power series, on [-1, 1], of their interpolant's integral.
-_TO_INTEGRAL = (
-    polynomial.polyint(np.linalg.inv(polynomial.polyvander(2 * _NODES - 1, 11)), lbnd=-1) / 2
-)
+_TO_INTEGRAL = polynomial.polyint(_TO_SERIES, lbnd=-1) / 2
+_ENDS = np.array([0.0, 1.0])
+_TO_ENDS = polynomial.polyval(2 * _ENDS - 1, _TO_SERIES)
 _NUDGE = 1e-6
 
 
@@ -99,7 +100,10 @@ class Curves:
             self._totals = np.cumsum(np.concatenate([start, areas], axis=2), axis=2)
             errors = np.where(areas > 0, 3 * tails * tails / areas, 0.0)
             if assets.life.parts and assets.kind.name == "periodic":
-                errors += 0.01 * tails  # H has a corner where another part takes over the tail
+                # H has a corner where another part takes over, perhaps beyond the outer nodes.
+                ends = np.array([self._integrands(*pair, _ENDS) for pair in pairwise(rungs)])
+                misses = np.abs(self._values @ _TO_ENDS - ends).sum(axis=-1)
+                errors += 0.01 * (tails + np.moveaxis(misses, 0, -1))
             count = failures.first_count(first)[0]  # taken as 0 below the ladder
             left_out = np.where(count > 0, first * count, 0.0)
             errors = np.cumsum(
@@ -190,10 +194,10 @@ class Curves:
     def _fading(self, age: Floats) -> Floats:
         return np.exp(-self.assets.discount_rate * (self.assets.location + age))
 
-    def _integrands(self, low: Floats, high: Floats) -> Floats:
+    def _integrands(self, low: Floats, high: Floats, nodes: Floats = _NODES) -> Floats:
         """Of the three totals, at the nodes of one panel in log age for each asset."""
         width = np.log(high / low)
-        age = low * np.exp(width * _NODES)
+        age = low * np.exp(width * nodes)
         weight = width * age
         count, kept = self.failures.first_count(age)
         values = np.empty((3, *age.shape))

@@ -65,7 +65,7 @@ class Landscapes(ABC):
 
 
 class _Age(Landscapes):
-    def __init__(self, assets: Assets, attempt: int) -> None:
+    def __init__(self, assets: Assets, attempt: int, rung: Floats | None = None) -> None:
         life, rate = assets.life, assets.discount_rate
         peaks = _peaks(life)
         is_heavy = peaks is not None
@@ -74,7 +74,7 @@ class _Age(Landscapes):
         fading = _FADING / rate if (is_heavy or attempt) and rate.any() else None
         end = np.maximum(ages[:, -1:], _held(assets))
         reached = end if (end > ages[:, -1:]).any() else None
-        ages = ladder(ages, peaks, fading, reached, end=end, halvings=attempt)
+        ages = ladder(ages, peaks, fading, reached, rung, end=end, halvings=attempt)
         self.curves = curves = Curves(assets, UnrenewedFailures(assets, np.ones_like(rate)), ages)
         self._end_where_nothing_is_left()
 
@@ -98,6 +98,17 @@ class _Age(Landscapes):
         is_planned = age < math.inf
         uptime = np.where(is_planned, self.curves.at(self._within(age)).plain_uptime, self.mean)
         return uptime, np.where(is_planned, kept, 0.0), np.where(is_planned, failed, 1.0)
+
+    def lowest_from(self, rung: Floats) -> Floats:
+        """A bound on the cost rate at this age and all later ones."""
+        curves, points, assets = self.curves, self.curves.on_ladder, self.curves.assets
+        rising, lost = curves.slope(curves.ages, points) > 0, -np.diff(points.preventives)
+        in_dip = (points.cost[:, :-1] - assets.preventive_cost * lost) / (
+            points.length[:, 1:] + assets.stops[0] * lost
+        )
+        lowest = np.where(rising[:, 1:] & ~rising[:, :-1], in_dip, points.rate[:, :-1])
+        lowest = np.where(curves.ages[:, :-1] >= rung, lowest, math.inf).min(axis=1, keepdims=True)
+        return np.minimum(lowest, np.minimum(points.rate[:, -1:], self.beyond.never))
 
     def _finite_error(self, age: Floats) -> Floats:
         return self.curves.error_at(age, with_plain=True)
@@ -143,14 +154,15 @@ class _Periodic(Landscapes):
 
 class _Block(Landscapes):
     def __init__(self, assets: Assets, attempt: int, reach: Floats) -> None:
-        life, unplanned = assets.life, _Age(assets, attempt)
-        never, self._never_error = unplanned.beyond.never, unplanned._never_error
-        self.endless_failure_rate = 1 / unplanned.mean
+        life = assets.life
         if not attempt:  # most optima are early, where a short horizon keeps the digits
             level = np.clip(20 * assets.preventive_cost / assets.failure_price, 1e-6, 1.5)
             reach = life.age_near_hazard(level)
         held = _held(assets)
         horizon = np.where(held > 0, held, np.minimum(reach, assets.limit))
+        unplanned = _Age(assets, attempt, horizon if life.parts else None)
+        never, self._never_error = unplanned.beyond.never, unplanned._never_error
+        self.endless_failure_rate = 1 / unplanned.mean
         self._size = size = _RENEWAL_NODES[attempt]
         self._renewals = RenewedFailures(assets, assets.loss, horizon, size)
         even = horizon * np.linspace(0, 1, size // 4 + 1)[1:]
@@ -169,7 +181,10 @@ class _Block(Landscapes):
         )
         weight = (points.preventives / points.length)[:, -1:]
         least, most = np.minimum(extra[:, -1:] - swing, 0), np.maximum(extra[:, -1:] + swing, 0)
-        self.beyond = Beyond(never, np.fmax(never + least * weight, 0), never + most * weight)
+        # A block is a cycle of age replacement and, after a failure, a shorter block. So none past
+        # the horizon costs less than both the best before it and age replacement past it.
+        by_age = unplanned.lowest_from(horizon) if life.parts else 0.0
+        self.beyond = Beyond(never, np.fmax(never + least * weight, by_age), never + most * weight)
         near_never = 1.5 * most / (WINDOW_SHARE * never) if attempt else 0 * most
         rate = assets.discount_rate
         near_never = np.where(rate > 0, np.log1p(rate * near_never) / rate, near_never)
@@ -199,7 +214,18 @@ def _rungs(assets: Assets, levels: Floats) -> Floats:
         shares = np.where(assets.location > 0, _JUST_AFTER, 1.0)
         ages = np.hstack([np.minimum((assets.location + first) * shares, first), ages])
     parts = (part.age_near_hazard(levels) for part in life.parts)
-    return ladder(ages, *parts, end=ages[:, -1:])
+    ages = ladder(ages, *parts, end=ages[:, -1:])
+    return ladder(ages, _sampled_peaks(life, ages)) if life.parts else ages
+
+
+def _sampled_peaks(life: Stack, ages: Floats) -> Floats:
+    """Of a system's hazard. Without a rung there, a dip in the cost could lie between two."""
+    fine = ladder(ages, halvings=3)
+    rates = life.hazard(fine)
+    rises = rates[:, 1:] > rates[:, :-1] * (1 + 1e-12)
+    is_peak = rises[:, :-1] & ~rises[:, 1:]
+    places = np.argsort(~is_peak, axis=1, kind="stable")[:, : is_peak.sum(axis=1).max()]
+    return np.take_along_axis(fine, places + 1, axis=1)
 
 
 def _held(assets: Assets) -> Floats:

@@ -4,8 +4,9 @@ The cost rate's slope has the sign of K (hU - N) + Eh - preventive_cost, with co
 hazard h, the uptime U and the failures N. Where K > 0 it crosses 0 upwards only while h rises, so
 once at most for a hazard that turns once; under block replacement the first dip is the deepest.
 So the first crossing is compared with never acting, and a lower rate on any rung casts doubt.
-A system's hazard may turn more often, so each of its crossings is tried. Where the rate rises as
-soon as a failure-free period ends, that end is a crossing.
+A system's hazard may turn more often, so each of its crossings is tried, and what lies beyond the
+ladder must be no lower. Where the rate rises as soon as a failure-free period ends, that end is a
+crossing.
 """
 
 import math
@@ -56,7 +57,8 @@ def best_age(curves: Curves, beyond: Beyond) -> tuple[Floats, Floats]:
     pays = rate < np.where(np.isnan(simple), beyond.never, simple) * (1 - margin)
     best = np.where(pays, rate, simple)
     floor = best * (1 - 2 * NEGLIGIBLE_SAVING)
-    is_sure = pays | (limit < math.inf) | (beyond.lowest >= floor)
+    is_last = (limit <= ages[:, -1:]) if assets.life.parts else pays | (limit < math.inf)
+    is_sure = is_last | (beyond.lowest >= floor)
     is_sure &= ~(
         _any((curves.on_ladder.rate < floor) & (ages <= limit))
         | (rising[:, :1] & (assets.location == 0))
