@@ -107,6 +107,13 @@ def test_any_form_at_any_scale(policy, form, seed, monkeypatch):
     [
         # An early dip, and a deeper one far beyond it.
         ("block", "mixture(lognormal(1.31, 0.341), normal(1.1, 0.107), 0.21)", 378, {}),
+        # A narrow group, seen from a window that opens thirty mean lives out.
+        (
+            "block",
+            "mixture(exponential(4.637), loglogistic(15.356, 9.06), 0.83)",
+            2.265,
+            {"failure_time": 0.0172, "preventive_time": 0.00178},
+        ),
         # A shallow dip, after which the rate soon falls again.
         (
             "age",

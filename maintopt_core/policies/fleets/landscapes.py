@@ -108,7 +108,7 @@ class _Age(Landscapes):
         )
         lowest = np.where(rising[:, 1:] & ~rising[:, :-1], in_dip, points.rate[:, :-1])
         lowest = np.where(curves.ages[:, :-1] >= rung, lowest, math.inf).min(axis=1, keepdims=True)
-        return np.minimum(lowest, np.minimum(points.rate[:, -1:], self.beyond.never))
+        return np.asarray(np.minimum(lowest, np.minimum(points.rate[:, -1:], self.beyond.never)))
 
     def _finite_error(self, age: Floats) -> Floats:
         return self.curves.error_at(age, with_plain=True)

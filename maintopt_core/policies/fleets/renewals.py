@@ -53,10 +53,15 @@ class RenewedFailures:
         rows = np.repeat(everyone, counts)
         self._rows, self._firsts = rows, np.cumsum(counts) - counts
         self._horizon, self._start = horizon[rows], assets.location[rows] * delays[:, None]
-        ages, *_, to_series = _scheme(size)
+        ages, lives, weights, _, to_series = _scheme(size)
         self._series = (to_series @ values.T)[..., None]
         self._slopes = chebyshev.chebder(self._series)
         self._errors = np.abs(self._series[-4:]).max(axis=0)
+        # A narrow density can fall between the nodes and leave M smooth; ∫F dF = F²/2 shows it.
+        first_lives, failed = horizon * lives[-1], self.first_count(horizon)[0]
+        masses = self.first_count(first_lives)[0] * self._life.density(first_lives) * horizon
+        miss = np.abs(masses @ weights[-1:].T - failed * failed / 2)
+        self._errors += miss[rows] * (1 + np.abs(values[:, -1:]))
         self._areas = None
         if (rate := assets.discount_rate[rows]).any():
             time = assets.location[rows] + self._start + self._horizon * ages
