@@ -16,6 +16,7 @@ _MOST_WAVES = 48  # of renewals, among which a dip in cost is sought
 _MOST_DIPS = 64
 _MOST_KINKS = 2000
 _LOG_STEP = 0.04
+_LATER_HALF = np.geomspace(0.5, 1, 24)
 _ZOOM = np.linspace(0, 1, 65)
 
 
@@ -132,7 +133,15 @@ class Part:
             for fading, end in zip((0.3, 1.0), ends, strict=True)
         )
         trend = soon * abs(self.exact_rate(np.array([soon * mean]))[0] / self.never_rate - 1)
-        return mean * (soon if trend > 0.02 + 0.01 * soon else surely)
+        end = soon if trend > 0.02 + 0.01 * soon else surely
+        # Sharp humps in a widely scattered life make waves that last longer.
+        while end < _MOST_WAVES:
+            lives = end * _LATER_HALF
+            trends = lives * (self.exact_rate(lives * mean) / self.never_rate - 1)
+            if np.ptp(trends) < max(np.abs(trends).min(), NEGLIGIBLE_SAVING * end):
+                break
+            end = min(2 * end, _MOST_WAVES)
+        return mean * end
 
     @property
     def _worth_it(self) -> float:

@@ -165,3 +165,18 @@ def test_refusals_name_the_row(bad, words):
 
 def test_too_many_parts():
     assert "1 to 2,000 rows" in refusal("OPT_SHUTDOWN", [HEADER, *plant()[1:] * 501], 100)
+
+
+@pytest.mark.parametrize(
+    ("lifetime", "failure", "interval"),
+    [
+        ("mixture(weibull(21, 1), weibull(23, 12.7), 0.28, 0.72)", 5.4, 17.8),
+        ("mixture(weibull(14, 1), weibull(37, 2.96), 0.63, 0.37)", 2.75, 3.3),
+        ("table(0.35: 0.68, 1.7: 0.66, 1.74: 0)", 6.2, 7.84),
+    ],
+)
+def test_sharp_humps_make_dips_many_lives_out(lifetime, failure, interval):
+    parts = [HEADER, row(lifetime, 1, failure)]
+    found = solve(parts, 1, f"interval={interval}")
+    assert 1 < found["every"][0] < math.inf
+    assert found["cost_rate"] == pytest.approx(brute_force(parts, 1, np.array([interval]), 8)[0])
