@@ -140,15 +140,15 @@ def _unless_ever_sooner(landscape: Landscape, point: Point, held: Held) -> Point
     """Refuses an optimum that is only the near end of the search."""
     policy = landscape.policy
     is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
-    second = 0.0 if is_free_switch else point.second
-    if point.age >= policy.age_limit or math.isinf(point.rate) or policy.earliest_age(second):
+    seconds = policy.extremes if is_free_switch else [point.second]
+    if point.age >= policy.age_limit or math.isinf(point.rate) or policy.earliest_age(seconds[0]):
         return point
     soonest = min(landscape.smooth_ages[0], point.age)
-    if landscape.rates(soonest, second) > point.rate * (1 + TIE):
+    if landscape.rates(soonest, seconds).min() > point.rate * (1 + TIE):
         return point
     # Free replacement within a failure-free period is best done at that period's end.
     kinks = landscape.kinks[landscape.kinks <= policy.age_limit]
-    ties = [at for at in landscape.points(kinks, second) if at.rate <= point.rate * (1 + TIE)]
+    ties = [at for at in landscape.points(kinks, seconds[0]) if at.rate <= point.rate * (1 + TIE)]
     if ties:
         return ties[-1]
     raise NoAnswerError(

@@ -13,6 +13,7 @@ from maintopt_core.lifetimes.processes.table_sums import TableSums
 from maintopt_core.lifetimes.text import parse_lifetime
 from maintopt_core.numerics.renewal.convolution import sum_of_two
 from maintopt_core.numerics.renewal.life import resolving_edges
+from maintopt_core.outcomes import NoAnswerError
 from maintopt_core.policies.contract import Second
 from maintopt_core.policies.nearby import Plan, best_among, paying_near
 from maintopt_core.policies.optimiser import NOTHING_HELD, optimise
@@ -136,3 +137,11 @@ def test_where_a_block_is_proved_best_the_whole_search_finds_nothing_better(
     quick = optimise(policy)
     monkeypatch.setattr(type(policy), "extremes_suffice", False)
     assert quick.cost_rate == approx(optimise(replace(policy)).cost_rate, rel=1e-9)
+
+
+@pytest.mark.parametrize("life", ["weibull(2, 1)", "table(1: 0.9, 2: 0.8, 3: 0)"])
+@pytest.mark.parametrize("name", ["block_then_age", "repair_then_age", "block_then_repair"])
+def test_free_replacement_has_no_best_age_whichever_extreme_is_cheaper(name, life):
+    policy = posed(name, life, "preventive_cost=0; failure_cost=5; interim_cost=4; repair_cost=3")
+    with pytest.raises(NoAnswerError, match="The sooner"):
+        optimise(policy)
