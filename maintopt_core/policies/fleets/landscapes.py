@@ -2,11 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from itertools import combinations
 
 import numpy as np
 
 from maintopt_core.lifetimes.stacks import Stack
 from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.roots import find_roots
 from maintopt_core.policies.fleets.assets import Assets
 from maintopt_core.policies.fleets.curves import Curves, Points, UnrenewedFailures, ladder
 from maintopt_core.policies.fleets.renewals import RenewedFailures
@@ -16,9 +18,11 @@ from maintopt_core.policies.window import WINDOW_SHARE
 ATTEMPTS = 3
 
 _LEVELS = np.array([1e-12, 1e-8, 1e-5, 1e-3, 0.03, 0.3, 1.2, 3.5, 9, 20, 45])
+_REPAIR_LEVELS = np.append(_LEVELS[:7], 6)  # repairs go on, so later ones mark nothing
 _JUST_AFTER = np.array([1e-17, 1e-8, 1e-3])  # a failure-free period, as shares of the age
 _HEAVY_TAIL_LEVELS = np.array([100.0, 220])
 _LATE_LEVELS = np.array([150.0, 600])
+_CORNER_LEVELS = np.array([-24.0, -8, -3, 0, 3, 8, 24])
 _FADING = np.array([0.3, 3, 12, 40])
 _FARTHEST = 1e280
 _FORGOTTEN = 100.0  # discount_rate times age
@@ -131,7 +135,10 @@ class _Periodic(Landscapes):
         end = np.maximum(end, _held(assets))
         tail = np.where((end == worn_out) & (attempt == 0), stopped, end * _SHARES_OF_THE_END)
         tail = tail if fades.any() else np.hstack([late[:, :1], end])
-        ages = ladder(_rungs(assets, _LEVELS), _peaks(life), tail, end=end, halvings=attempt)
+        levels = _LEVELS if attempt or life.parts else _REPAIR_LEVELS
+        ages = ladder(_rungs(assets, levels), _peaks(life), tail, end=end)
+        corners = (_round_a_corner(*pair, ages) for pair in combinations(life.parts, 2))
+        ages = ladder(ages, *corners, end=end, halvings=attempt)
         self.curves = curves = Curves(assets, UnrenewedFailures(assets, assets.loss), ages)
         self._end_where_nothing_is_left()
         self._never_error = np.where(fades, self._never_error, 0.0)
@@ -226,6 +233,23 @@ def _sampled_peaks(life: Stack, ages: Floats) -> Floats:
     is_peak = rises[:, :-1] & ~rises[:, 1:]
     places = np.argsort(~is_peak, axis=1, kind="stable")[:, : is_peak.sum(axis=1).max()]
     return np.take_along_axis(fine, places + 1, axis=1)
+
+
+def _round_a_corner(one: Stack, other: Stack, ages: Floats) -> Floats:
+    """Rungs where one group of a mixture last overtakes another, and H turns sharply."""
+
+    def lead(log_age: Floats) -> Floats:
+        return np.log(
+            one.cumulative_hazard(np.exp(log_age)) / other.cumulative_hazard(np.exp(log_age))
+        )
+
+    logs = np.log(ages)
+    turns = np.diff(lead(logs) > 0)
+    last = turns.shape[1] - 1 - turns[:, ::-1].argmax(axis=1, keepdims=True)
+    ends = (np.take_along_axis(logs, last + side, axis=1) for side in (0, 1))
+    corner = np.exp(find_roots(lead, *ends, tolerance=1e-6))
+    rungs = corner + _CORNER_LEVELS / np.abs(one.hazard(corner) - other.hazard(corner))
+    return np.where(turns.any(axis=1, keepdims=True) & (rungs > 0), rungs, ages[:, :1])
 
 
 def _held(assets: Assets) -> Floats:
