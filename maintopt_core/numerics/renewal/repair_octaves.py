@@ -30,14 +30,14 @@ MOST_HAZARD = 500.0  # cumulative; its exponential must not overflow
 _BULK_PANELS = {False: 4, True: 32}  # by whether the life has kinks
 _WANTED_DOUBT = {False: 3e-8, True: 7e-8}
 _ROUGH_DOUBT = 2e-3
-_FINER, _MESHES = 1.5, 5
+_FINER = 1.5
 _KINKS_CUT = 500.0  # with many kinks, a lower cut finds too little doubt
 _SHORT_WAVES = 400.0
 _MOST_WORK, _WORK_BESIDE_LATTICE = 300_000, 80_000  # panels times frequencies
 _LATTICE_WORK = 3e5, 1e6, 1.6e6  # steps times chains
 _MOST_LINKS = 14
 _WAVES_FROM = 6.0  # failures; before so many, no wave is short enough to go unseen
-_MOST_REACH = 12  # of narrow panels, over the octave's end
+_REACHES = 5, 9, 15, 25, 40  # of narrow panels over the time, for each mesh of wide ones
 _ALL_ROWS, _LATER_ROW = slice(0, 2), slice(1, 2)
 
 
@@ -86,7 +86,7 @@ class Octaves(ABC):
         """A cut that shows every wave, and the size of those that it misses if none does."""
         return LOWEST_CUT, 0.0
 
-    def _most_cut(self, octave: int, work: float) -> float:
+    def _most_cut(self, octave: int, work: float, mesh: int) -> float:
         return work * SPACING / 100
 
     def _work(self, octave: int) -> float:
@@ -105,7 +105,7 @@ class Octaves(ABC):
 
     def _solve_exactly(self, octave: int) -> Octave:
         solved = self.rough(octave)
-        for mesh in range(1, _MESHES * self._has_wide_panels):
+        for mesh in range(1, len(_REACHES) * self._has_wide_panels):
             coarse, solved = solved, self._solve(octave, solved.cut, 0.0, mesh)
             changes = (solved.samples - coarse.samples)[solved.rows].sum(axis=0)
             # Where the hazard is smooth, the finer mesh is far closer than the change.
@@ -121,7 +121,7 @@ class Octaves(ABC):
         self, octave: int, solved: Octave, rows: slice, wanted: float, work: float
     ) -> Octave:
         while (doubt := solved.waves(solved.cut / 2, rows).max()) > max(wanted, solved.unseen):
-            most = self._most_cut(octave, work)
+            most = self._most_cut(octave, work, solved.mesh)
             if solved.cut * 1.2 > most:
                 break
             cut = solved.cut * (min(_growth(doubt / wanted), 8) if self.has_kinks else 2)
@@ -167,7 +167,7 @@ class NarrowOctaves(Octaves):
         return self._factor > 1
 
     def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
-        oldest = self._reach(end * (1.03 + 9 / filter_width(cut)))  # the filter looks past the end
+        oldest = self._reach(end * (1.03 + 9 / filter_width(cut)), mesh)  # the filter looks ahead
         bulk = _BULK_PANELS[self.has_kinks] * math.sqrt(self._life.failure_probability(end))
         older = self.smooth_ages(mesh) if self._factor > 1 else None
         ages = FailureAges(self._mesh, oldest, highest(cut) / end, bulk, older)
@@ -181,12 +181,12 @@ class NarrowOctaves(Octaves):
         rates[:, 1:dense:2] = ages.transforms(start + 1j * step, 2 * step, dense // 2)
         return np.asarray(rates * np.where(np.arange(count) % 2, long, 2 - long))
 
-    def _reach(self, time: float) -> float:
+    def _reach(self, time: float, mesh: int) -> float:
         """The oldest age for the narrow panels."""
         if self._factor < 1:
             return min(time, self._oldest)
         failures = 10 + 2 * float(self._life.cumulative_hazard(time))
-        growth = min(failures * math.log(self._factor), math.log(_MOST_REACH))
+        growth = min(failures * math.log(self._factor), math.log(_REACHES[mesh]))
         return min(time * math.exp(growth), self._oldest)
 
     def _first_cut(self, octave: int) -> tuple[float, float]:
@@ -194,7 +194,7 @@ class NarrowOctaves(Octaves):
         if self._factor > 1 or octave < 1 or not self._has_many(octave - 1):
             return LOWEST_CUT, 0.0
         before, cut = self.rough(octave - 1), 2 * LOWEST_COARSE_CUT
-        most, late = self._most_cut(octave, _MOST_WORK), -before.first.size // 4
+        most, late = self._most_cut(octave, _MOST_WORK, 0), -before.first.size // 4
         while (
             cut < 2 * before.cut
             and (waves := float(before.waves(cut / 2, _LATER_ROW)[late:].max())) > 3e-8
@@ -209,9 +209,9 @@ class NarrowOctaves(Octaves):
         level = self._life.cumulative_hazard(math.ldexp(self._unit, octave))
         return bool(level > _WAVES_FROM / 2 and self.rough(octave).total[-1] > _WAVES_FROM)
 
-    def _most_cut(self, octave: int, work: float) -> float:
+    def _most_cut(self, octave: int, work: float, mesh: int) -> float:
         end = math.ldexp(self._unit, octave)
-        panels_per_cut = (self._reach(1.2 * end) - self._mesh.start) / end / PANEL_PHASE
+        panels_per_cut = (self._reach(1.2 * end, mesh) - self._mesh.start) / end / PANEL_PHASE
         panels_per_cut = max(panels_per_cut * min(max(self._factor, 1), 2), 1e-9)
         return min(math.sqrt(work * SPACING / panels_per_cut), work * SPACING / 50)
 
@@ -242,7 +242,7 @@ class NarrowOctaves(Octaves):
         else:  # the closer the factor is to 1, the less a repair blurs the next failure
             before = Sharpened(self._exact(octave))
             links = round(5.5 - 1.3 * math.log(min(abs(1 - self._factor), 1)))
-        oldest = np.full(min(links, _MOST_LINKS), self._reach(1.1 * end))
+        oldest = np.full(min(links, _MOST_LINKS), self._reach(1.1 * end, before.octave.mesh))
         if self._factor > 1:  # past the kinks, a failure is too smooth to matter
             oldest = np.minimum(oldest + 1.1 * end, self._life.age_at_hazard(MOST_HAZARD))
             oldest = oldest / self._factor ** np.arange(oldest.size)
