@@ -6,6 +6,8 @@ quadrature that breaks at every kink, so the panels need not follow the kinks.
 """
 
 import math
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +26,7 @@ _FEWEST_POINTS = 32  # of the quadrature, in a panel
 _AT_ONCE = 160  # arguments of the transform
 _STRIDE = 8
 _COMPLEX_STEP = 1e-30
+_SHARES = np.append(np.linspace(0, 1, 200), np.geomspace(1e-6, 1, 60))
 
 
 class FailureAges:
@@ -185,9 +188,8 @@ def _panel_edges(
     life: Life, factor: float, breaks: Floats, oldest: float, frequency: float, bulk: float
 ) -> Floats:
     start = failure_free_age(life)
-    shares = np.append(np.linspace(0, 1, 200), np.geomspace(1e-6, 1, 60))
     ages = np.union1d(
-        start + (oldest - start) * shares, breaks[(breaks > start) & (breaks < oldest)]
+        start + (oldest - start) * _SHARES, breaks[(breaks > start) & (breaks < oldest)]
     )
     # The hazard may be infinite at the oldest age, but no repair leaves a unit near it.
     levels = life.cumulative_hazard(np.minimum(ages, oldest * (7 + factor) / 8))
@@ -271,21 +273,30 @@ class _Points:
             norms = norm[panel]
             values[degree + 1], below = raised / norms, norms * values[degree]
         nodes, vectors = np.linalg.eigh(jacobi[:, :-1, :-1])
-        pieces = zip(np.split(values[:-1].T, self.firsts[1:]), vectors, strict=True)
-        return low[:, None] + width[:, None] * nodes, np.vstack([each @ by for each, by in pieces])
+        basis = np.empty((local.size, _NODES))
+        for (first, end), by in zip(pairwise([*self.firsts.tolist(), None]), vectors, strict=True):
+            np.matmul(values[:-1, first:end].T, by, basis[first:end])
+        return low[:, None] + width[:, None] * nodes, basis
 
     def integrals(self, basis: Floats, ages: Floats) -> Floats:
         """Of the basis against the distribution, from the start of each age's panel to the age."""
         terms = (basis * self.masses[:, None]).reshape(-1, self.size, _NODES)
-        pieces = np.split(terms.sum(axis=1), self.firsts[1:] // self.size)
-        before = np.vstack([each.cumsum(axis=0) - each for each in pieces])
+        totals = np.ones(self.size) @ terms
+        before = -totals
+        for first, end in pairwise([*(self.firsts // self.size).tolist(), None]):
+            before[first:end] += totals[first:end].cumsum(axis=0)
         cell = np.searchsorted(self.ends[1:-1], ages, side="right")
         local = np.maximum(ages - self.ends[cell], 0.0) / np.diff(self.ends)[cell]
-        nodes, weights = gauss_rule(self.size)
-        orders = np.arange(1, self.size + 1)
-        to_parts = np.linalg.inv(np.vander(nodes, increasing=True)) / orders[:, None] / weights
-        parts = np.vander(local, self.size + 1, increasing=True)[:, 1:] @ to_parts
+        parts = np.vander(local, self.size + 1, increasing=True)[:, 1:] @ _to_parts(self.size)
         return np.asarray(before[cell] + (parts[:, None] @ terms[cell])[:, 0])
+
+
+@cache
+def _to_parts(size: int) -> Floats:
+    """From the powers of a share of a cell, to the part of each Gauss weight within it."""
+    nodes, weights = gauss_rule(size)
+    orders = np.arange(1, size + 1)[:, None]
+    return np.asarray(np.linalg.inv(np.vander(nodes, increasing=True)) / orders / weights)
 
 
 def _steps(life: Life, factor: float, points: _Points, basis: Floats) -> list[tuple[slice, Floats]]:

@@ -83,10 +83,9 @@ class RepairSolver:
         if self._life.tail_index * (1 - self._factor) <= 1:
             return 0.0, 0.0
         if self._oldest < math.inf:
-            bulk = 16 if not self._life.kinks else 96 if len(self._life.kinks) < 100 else 256
+            bulk = 8 if not self._life.kinks else 96 if len(self._life.kinks) < 100 else 256
             return FailureAges(self._mesh, self._oldest, 0.0, bulk, None).long_run_rate(), 0.0
-        coarse, fine = map(self._far_rate, (1.5, 2.5))
-        return fine, abs(coarse / fine - 1) if fine else 0.0
+        return self._far_rate()
 
     @cached_property
     def longest_mean_wait(self) -> float:
@@ -158,21 +157,30 @@ class RepairSolver:
         is_straight = max(bend / total[-1], solved.unseen) < _STRAIGHT
         return bool(total[0] > 2 and is_straight and abs(rate / self.long_run[0] - 1) < 1e-5)
 
-    def _far_rate(self, fineness: float) -> float:
-        """The long-run rate, from meshes that reach ever further."""
-        gaps = []
-        for horizon in self._unit * np.array([1e20, 1e40, 1e60]):
-            mesh, s = AgeMesh(self._life, self._factor, self._breaks, horizon), 1e-20 / horizon
-            gaps.append(1 / s / SmoothAges(mesh, fineness).from_start(np.array([s + 0j]))[0].real)
-            if not mesh.is_cut_short:
-                return float(1 / gaps[-1])
-        first, second = np.diff(gaps)
+    def _far_rate(self) -> tuple[float, float]:
+        """`long_run`, from wide panels that reach ever further."""
+        horizons = self._unit * np.array([1e20, 1e40, 1e60])
+        meshes = [AgeMesh(self._life, self._factor, self._breaks, each) for each in horizons]
+
+        def gap(reach: int, fineness: float) -> float:
+            s = np.array([1e-20 / horizons[reach] + 0j])
+            return float(1 / (s * SmoothAges(meshes[reach], fineness).from_start(s)).real[0])
+
+        gaps = [gap(0, 0.7)]
+        for fineness in 1.0, 1.7, 3.0, 5.0, 9.0:
+            coarse, gaps = gaps[0], [gap(0, fineness)]
+            if (doubt := abs(coarse / gaps[0] - 1)) < 1e-9:
+                break
+        if not meshes[0].is_cut_short:
+            return 1 / gaps[0], doubt
+        gaps += [gap(1, fineness), gap(2, fineness)]
+        first, second = np.diff(gaps).tolist()
         if abs(second) <= 1e-8 * gaps[-1]:
-            return float(1 / gaps[-1])
+            return 1 / gaps[-1], doubt
         if first > second > 0:  # a power tail leaves a geometric remainder
-            return float(1 / (gaps[-1] + second**2 / (first - second)))
+            return 1 / (gaps[-1] + second**2 / (first - second)), doubt
         if abs(gaps[-1]) > _ENDLESS_GAP * self._unit:
-            return 0.0
+            return 0.0, 0.0
         raise NoAnswerError(
             "With this age_factor the lifetime's long tail leaves the long-run failure rate "
             "uncertain; use a lower age_factor, or a lifetime that wears out."
