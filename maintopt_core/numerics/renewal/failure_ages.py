@@ -188,9 +188,9 @@ def _panel_edges(
     life: Life, factor: float, breaks: Floats, oldest: float, frequency: float, bulk: float
 ) -> Floats:
     start = failure_free_age(life)
-    ages = np.union1d(
-        start + (oldest - start) * _SHARES, breaks[(breaks > start) & (breaks < oldest)]
-    )
+    marks = np.append(breaks, breaks / factor)
+    marks = marks[(marks > start) & (marks < oldest)]
+    ages = np.union1d(start + (oldest - start) * _SHARES, marks)
     # The hazard may be infinite at the oldest age, but no repair leaves a unit near it.
     levels = life.cumulative_hazard(np.minimum(ages, oldest * (7 + factor) / 8))
     failed = life.failure_probability(ages)
@@ -202,6 +202,7 @@ def _panel_edges(
         np.log1p((ages - start) / early) / _PANEL_LOG_AGE,
         (ages - start) * frequency / PANEL_PHASE,
     ]
+    needs += [_roughness(life, each, bulk) for each in (ages, factor * ages)]
     if factor > 1:
         repaired = np.minimum(factor * ages, oldest)
         needs += [life.cumulative_hazard(repaired), repaired * frequency / PANEL_PHASE]
@@ -212,6 +213,15 @@ def _panel_edges(
         edges = np.union1d(edges, oldest / factor)
     return np.append(edges[:-1][_masses(life, edges) > 1e-280], oldest)
 
+
+def _roughness(life: Life, ages: Floats, bulk: float) -> Floats:
+    """The panels that the hazard's changes deserve, up to each of these rising ages."""
+    levels = life.cumulative_hazard(ages)
+    if len(life.kinks) > 1:  # panels do not follow steps, and the rare late ones are the largest
+        return np.minimum(levels, min(float(life.cumulative_hazard(life.kinks[-1])), 10)) * bulk / 8
+    logs = np.log(life.hazard(ages))
+    changes = np.nan_to_num(np.diff(logs, prepend=logs[0]), posinf=0.0, neginf=0.0)
+    return np.cumsum(np.minimum(np.abs(changes), 1) * (levels > 0.01) * (levels < 30)) / 1.5
 
 def _masses(life: Life, edges: Floats) -> Floats:
     levels = life.cumulative_hazard(edges)

@@ -27,7 +27,9 @@ from maintopt_core.outcomes import NoAnswerError
 
 # In typical lives. The shorter one is for repairs that drive a falling hazard ever lower.
 _HORIZON, _SHORT_HORIZON = 2.0**30, 2.0**10
-_LAST_NARROW_OCTAVE = 20  # their rounding grows with the number of failures
+# Rounding on narrow panels grows with the number of failures, and with the oldest age.
+_LAST_NARROW_OCTAVE = {False: 20, True: 14}  # by whether that is past a thousand typical lives
+_NARROW_REACH = 1e7  # typical lives, for the long-run rate
 _FIRST_STEADY_OCTAVE = 3
 _STRAIGHT = 1e-9
 _SETTLING = 8
@@ -82,7 +84,7 @@ class RepairSolver:
         # With such a tail, the age at one failure is on average no less than at the one before.
         if self._life.tail_index * (1 - self._factor) <= 1:
             return 0.0, 0.0
-        if self._oldest < math.inf:
+        if self._oldest < _NARROW_REACH * self._unit and self._life.tail_index == math.inf:
             bulk = 8 if not self._life.kinks else 96 if len(self._life.kinks) < 100 else 256
             return FailureAges(self._mesh, self._oldest, 0.0, bulk, None).long_run_rate(), 0.0
         return self._far_rate()
@@ -205,4 +207,4 @@ def _rejuvenated(life: Life, factor: float) -> tuple[float, int]:
     is_unreached = rarity - np.log(np.maximum(ages / unit, 1.0)) > _UNREACHED
     oldest = float(ages[is_unreached & (ages < 1e100 * unit)].min(initial=math.inf))
     end = ages[levels < MOST_HAZARD / 2][-1] / 1.5 if oldest == math.inf else math.inf
-    return oldest, math.floor(min(math.log2(end / unit), _LAST_NARROW_OCTAVE))
+    return oldest, math.floor(min(math.log2(end / unit), _LAST_NARROW_OCTAVE[oldest > 1e3 * unit]))

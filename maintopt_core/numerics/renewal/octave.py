@@ -36,7 +36,7 @@ class Octave:
     unseen: float = 0.0
     """The size of the errors that no other filter shows."""
     mesh: int = 0
-    """How many times the wide panels have been refined."""
+    """How many times the panels have been refined."""
 
     @cached_property
     def samples(self) -> Floats:

@@ -113,8 +113,10 @@ class Octaves(ABC):
             solved = replace(solved, unseen=share * float(solved.relative(changes).max()))
             if solved.unseen <= self._wanted:
                 break
-        if self.has_kinks and solved.cut < _KINKS_CUT and solved.doubts[0] > 5e-9:
-            solved = self._solve(octave, _KINKS_CUT, solved.unseen, solved.mesh)
+        if self.has_kinks:
+            cut = max(solved.cut, _KINKS_CUT * (solved.doubts[0] > 5e-9))
+            if cut > solved.cut or (not solved.mesh and octave > 0 and len(self._life.kinks) > 1):
+                solved = self._solve(octave, cut, solved.unseen, max(solved.mesh, 1))
         return self._refined(octave, solved, solved.rows, self._wanted, self._work(octave))
 
     def _refined(
@@ -169,6 +171,8 @@ class NarrowOctaves(Octaves):
     def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
         oldest = self._reach(end * (1.03 + 9 / filter_width(cut)), mesh)  # the filter looks ahead
         bulk = _BULK_PANELS[self.has_kinks] * math.sqrt(self._life.failure_probability(end))
+        if mesh and len(self._life.kinks) > 1:  # the more failures, the more the late steps count
+            bulk *= min(max(end / self._unit, 1), 4)
         older = self.smooth_ages(mesh) if self._factor > 1 else None
         ages = FailureAges(self._mesh, oldest, highest(cut) / end, bulk, older)
         start, step = self._damping / end, SPACING / end

@@ -94,7 +94,9 @@ class ImperfectRepair(Policy):
 
     @np.errstate(all="ignore")
     def doubt(self, age: float) -> float:
-        return self._repairs.doubt(age)
+        if not (doubt := self._repairs.doubt(age)) or not (rate := float(self.cost_rate(age))):
+            return 0.0
+        return doubt * (1 - self.preventive_cost / age / rate)
 
     def why_never(self) -> str | None:
         return ENDLESS_REPAIR if self._repairs.long_run_rate == 0 else None
