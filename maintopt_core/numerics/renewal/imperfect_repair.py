@@ -31,6 +31,7 @@ _HORIZON, _SHORT_HORIZON = 2.0**30, 2.0**10
 _LAST_NARROW_OCTAVE = {False: 20, True: 14}  # by whether that is past a thousand typical lives
 _NARROW_REACH = 1e7  # typical lives, for the long-run rate
 _FIRST_STEADY_OCTAVE = 3
+_STEEP = 3.5  # a power of age, at which the hazard changes
 _STRAIGHT = 1e-9
 _SETTLING = 8
 _UNREACHED = 36.0  # minus the log of a chance
@@ -190,10 +191,12 @@ class RepairSolver:
 
 
 def _smooth_from(life: Life, start: float) -> float:
-    """The age from which wide panels serve: past the kinks, and past a narrow bulk of failures."""
-    early, usual, late, last = life.age_at_hazard([1e-3, 1.0, 20.0, MOST_HAZARD / 2]).tolist()
-    is_narrow = early - start > (usual - start) / 4
-    return float(min(max((late * is_narrow, *life.kinks)), last))
+    """The age from which wide panels serve: past the kinks, and past any bunch of failures."""
+    ages = life.age_at_hazard(np.geomspace(1e-4, 20, 100))
+    powers = np.diff(np.log(life.hazard(ages))) / np.diff(np.log(ages - start))
+    powers *= np.diff(np.searchsorted(life.kinks, ages)) == 0
+    bunched = ages[-1] if (np.abs(powers) > _STEEP).any() else 0.0
+    return float(min(max((bunched, *life.kinks)), life.age_at_hazard(MOST_HAZARD / 2)))
 
 
 def _rejuvenated(life: Life, factor: float) -> tuple[float, int]:

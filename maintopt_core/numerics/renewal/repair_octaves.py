@@ -28,7 +28,7 @@ from maintopt_core.numerics.renewal.smooth_ages import SmoothAges
 
 MOST_HAZARD = 500.0  # cumulative; its exponential must not overflow
 _BULK_PANELS = {False: 4, True: 32}  # by whether the life has kinks
-_WANTED_DOUBT = {False: 3e-8, True: 7e-8}
+_WANTED_DOUBT = {False: 3e-8, True: 5e-8}
 _ROUGH_DOUBT = 2e-3
 _FINER = 1.5
 _KINKS_CUT = 500.0  # with many kinks, a lower cut finds too little doubt
@@ -96,6 +96,10 @@ class Octaves(ABC):
     def _has_wide_panels(self) -> bool:
         return True
 
+    def _crowding(self, lives: float) -> float:
+        """How many times the usual narrow panels it takes to count many failures on many steps."""
+        return max(min(lives, len(self._life.kinks) / 25, 4), 1)
+
     def _shares(self, ages: Floats) -> Floats:
         return np.maximum((ages - self.origin) / self._unit, 1e-300)
 
@@ -115,7 +119,7 @@ class Octaves(ABC):
                 break
         if self.has_kinks:
             cut = max(solved.cut, _KINKS_CUT * (solved.doubts[0] > 5e-9))
-            if cut > solved.cut or (not solved.mesh and octave > 0 and len(self._life.kinks) > 1):
+            if cut > solved.cut or (not solved.mesh and self._crowding(2.0**octave) > 1):
                 solved = self._solve(octave, cut, solved.unseen, max(solved.mesh, 1))
         return self._refined(octave, solved, solved.rows, self._wanted, self._work(octave))
 
@@ -171,8 +175,7 @@ class NarrowOctaves(Octaves):
     def _rates(self, end: float, cut: float, mesh: int) -> Complexes:
         oldest = self._reach(end * (1.03 + 9 / filter_width(cut)), mesh)  # the filter looks ahead
         bulk = _BULK_PANELS[self.has_kinks] * math.sqrt(self._life.failure_probability(end))
-        if mesh and len(self._life.kinks) > 1:  # the more failures, the more the late steps count
-            bulk *= min(max(end / self._unit, 1), 4)
+        bulk *= self._crowding(end / self._unit) if mesh else 1
         older = self.smooth_ages(mesh) if self._factor > 1 else None
         ages = FailureAges(self._mesh, oldest, highest(cut) / end, bulk, older)
         start, step = self._damping / end, SPACING / end
@@ -239,8 +242,8 @@ class NarrowOctaves(Octaves):
                 finer = self._refined(octave, before.octave, _LATER_ROW, self._wanted, _MOST_WORK)
                 before = replace(before, octave=finer)
             # A lattice has each failure's waves to a few per cent, so slight ones need no finer.
-            sizes = before.sizes()
-            links = 3 + max(np.flatnonzero(np.array(sizes) > 10 * self._wanted), default=0)
+            sizes, slight = before.sizes(), self._wanted * (10 if level == 1 else 2)
+            links = 3 + max(np.flatnonzero(np.array(sizes) > slight), default=0)
             links = len(sizes) + 5 if sizes[-1] > self._wanted else links
             steps = before.steps * _growth(before.shortest_waves.max() / self._wanted)
         else:  # the closer the factor is to 1, the less a repair blurs the next failure

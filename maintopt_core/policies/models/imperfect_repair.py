@@ -96,7 +96,8 @@ class ImperfectRepair(Policy):
     def doubt(self, age: float) -> float:
         if not (doubt := self._repairs.doubt(age)) or not (rate := float(self.cost_rate(age))):
             return 0.0
-        return doubt * (1 - self.preventive_cost / age / rate)
+        # The solver's own estimate has been found too low by up to this factor.
+        return 2 * doubt * (1 - self.preventive_cost / age / rate)
 
     def why_never(self) -> str | None:
         return ENDLESS_REPAIR if self._repairs.long_run_rate == 0 else None
