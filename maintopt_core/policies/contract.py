@@ -187,7 +187,7 @@ class Policy(ABC):
         return None
 
     def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
-        """Optional, with one decision: quick cost rates at finite ages, and their errors.
+        """Optional, with one decision: quick cost rates, and bounds on their errors.
 
         Only the ages that it leaves in question are then priced in full.
         """

@@ -36,6 +36,7 @@ _SHORT_WAVES = 400.0
 _MOST_WORK, _WORK_BESIDE_LATTICE = 300_000, 80_000  # panels times frequencies
 _LATTICE_WORK = 3e5, 1e6, 1.6e6  # steps times chains
 _MOST_LINKS = 14
+_HOPELESS = 1e-5  # a doubt from failures past the last link, which no finer lattice mends
 _WAVES_FROM = 6.0  # failures; before so many, no wave is short enough to go unseen
 _REACHES = 5, 9, 15, 25, 40  # of narrow panels over the time, for each mesh of wide ones
 _ALL_ROWS, _LATER_ROW = slice(0, 2), slice(1, 2)
@@ -238,6 +239,8 @@ class NarrowOctaves(Octaves):
         end, steps = math.ldexp(self._unit, octave), math.inf
         if level:
             before = self._sharpened(octave, level - 1)
+            if before.misfits.max() > _HOPELESS and len(before.chains) + 3 >= _MOST_LINKS:
+                return before
             if before.misfits.max() > self._wanted:
                 finer = self._refined(octave, before.octave, _LATER_ROW, self._wanted, _MOST_WORK)
                 before = replace(before, octave=finer)

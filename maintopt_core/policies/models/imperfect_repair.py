@@ -79,15 +79,23 @@ class ImperfectRepair(Policy):
             return None
         fewest, most = repairs.fewest(age), np.expm1(self.lifetime.cumulative_hazard(age))
         reached = np.fmin.reduce(rate(most), initial=self.repair_cost * repairs.long_run_rate)
-        is_open = rate(fewest) < 1.1 * reached
-        is_open &= self.lifetime.failure_probability(age) > _MOSTLY_FIRST
-        fewest[is_open] = np.maximum(fewest[is_open], np.subtract(*repairs.roughly(age[is_open])))
+        has_more = self.lifetime.failure_probability(age) > _MOSTLY_FIRST
+        # The failures of the first few lives may rule out later ages, which are slower to count.
+        for limit in self.lifetime.typical_age * np.array([4, math.inf]):
+            if (is_open := has_more & (age <= limit) & (rate(fewest) < 1.1 * reached)).any():
+                counts, errors = repairs.roughly(age[is_open])
+                fewest[is_open] = np.maximum(fewest[is_open], counts - errors)
+                fewest[age > limit] = np.maximum(fewest[age > limit], (counts - errors).max())
+                costs = self.preventive_cost + self.repair_cost * (counts + errors)
+                reached = min(reached, (costs / age[is_open]).min())
+            has_more &= age > limit
         return rate(fewest)
 
     def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
         if not (self._repairs.is_solved_for and self.lifetime.kinks):
             return None
-        count, error = self._repairs.roughly(age)
+        count, error = np.full((2, age.size), np.nan)  # which leaves never in question
+        count[age < math.inf], error[age < math.inf] = self._repairs.roughly(age[age < math.inf])
         return (
             self.preventive_cost + self.repair_cost * count
         ) / age, self.repair_cost * error / age

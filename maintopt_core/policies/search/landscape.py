@@ -58,10 +58,10 @@ class Landscape:
 
     def screened(self, age: Floats, second: Floats, level: float | None = None) -> Floats:
         """As `rates` where they may equal the level, or else be the lowest; estimates elsewhere."""
-        if not (estimate := np.isfinite(age).all() and self.policy.estimate(age)):
+        if not (estimate := self.policy.estimate(age)):
             return self.rates(age, second)
         rates, errors = estimate
-        excess = rates - (rates + errors).min() if level is None else np.abs(rates - level)
+        excess = rates - np.fmin.reduce(rates + errors) if level is None else np.abs(rates - level)
         is_open = ~(excess > errors)
         rates[is_open] = self.rates(age[is_open], second[is_open])
         return rates
