@@ -8,7 +8,7 @@ import numpy as np
 from maintopt_core.cells.declaration import Function
 from maintopt_core.cells.elements import Elements
 from maintopt_core.cells.memory import Memory
-from maintopt_core.cells.reports import CellWriter, Outputs, Report, Result, attempt
+from maintopt_core.cells.reports import CellWriter, Outputs, Qualified, Report, Result, attempt
 from maintopt_core.cells.values import Answer, CellError, Value, means_default, to_value
 from maintopt_core.outcomes import InputError, MaintoptError, internal_fault
 
@@ -55,7 +55,8 @@ def _run(function: Function, given: dict[str, Value], writer: CellWriter) -> tup
     outputs = function.outputs
     if outputs is None:
         results, width = solve(function, given)
-        return (results[0] if width is None else _in_rows(results, width)), ""
+        reason = next((each.reason for each in results if isinstance(each, Qualified)), "")
+        return (results[0] if width is None else _in_rows(results, width)), reason
 
     wanted = given.pop("output")
     label = outputs.default if means_default(wanted) else outputs.read(wanted, "output")

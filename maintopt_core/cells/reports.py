@@ -23,6 +23,12 @@ Output = Result | Callable[[], Result]
 """A callable is run only if its output is asked for, and at most once."""
 
 
+class Qualified(float):
+    """A bare number with a caveat, which Explain shows."""
+
+    reason = ""
+
+
 @dataclass(frozen=True)
 class Report:
     status: Status

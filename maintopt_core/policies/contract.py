@@ -227,8 +227,8 @@ class Policy(ABC):
         """The least and the greatest value of the second decision."""
         return [float(self.second is Second.MAX_FAILURES), math.inf] if self.second else [0.0]
 
-    def doubt(self, age: float) -> float:
-        """Optional: the estimated relative error of the cost rate, where it may pass 1e-7."""
+    def doubt(self, ages: Floats) -> float:
+        """Optional, where it may pass 1e-7: the worst relative error of the cost at these ages."""
         return 0.0
 
     def why_never(self) -> str | None:

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from maintopt_core.numerics.arrays import Floats
 from maintopt_core.outcomes import Status
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.cycles.basic import BasicPolicy, Goal
@@ -35,9 +38,15 @@ def explain(policy: Policy, age: float, second: float, status: Status, given: Gi
     known_until = min(life.extrapolated_from for life in policy.lifetimes)
     if age > known_until:
         sentence += f"; this relies on extending the table past age {known_until:.6g}"
-    if (doubt := policy.doubt(age)) > _PROMISED_ERROR:
-        sentence += f"; the cost is sure only to {math.floor(-math.log10(doubt))} digits"
+    if shortfall := inexactness(policy, np.array([age])):
+        sentence += f"; {shortfall}"
     return sentence + "."
+
+
+def inexactness(policy: Policy, ages: Floats) -> str:
+    """A remark, if the cost at any of these ages is less exact than the manual says."""
+    doubt = policy.doubt(ages)
+    return f"the cost may be off by {doubt:.0e} of itself" if doubt > _PROMISED_ERROR else ""
 
 
 def _verdict(policy: Policy, age: float, second: float, status: Status, given: Given) -> str:

@@ -6,7 +6,9 @@ import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 
+from maintopt_core.formulas import evaluate
 from maintopt_core.lifetimes.processes.imperfect_repairs import ImperfectRepairs
 from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.lifetimes.text import parse_lifetime
@@ -56,7 +58,8 @@ def test_matches_an_exact_power_series(factor):
         (parse_lifetime("lognormal(1, 1)"), 1e-8),
         (parse_lifetime("weibull(2.5, 1, location=1)"), 1e-8),
         (parse_lifetime("table(0.3: 0.95, 0.7: 0.7, 1.1: 0.2, 1.6: 0)"), 1e-7),
-        (simulated_table(2000), 5e-7),
+        (simulated_table(20), 1e-7),
+        (simulated_table(2000), 1e-7),
     ],
     ids=lambda each: getattr(each, "text", "")[:24],
 )
@@ -64,6 +67,12 @@ def test_a_nearly_perfect_repair_is_a_renewal(life, tolerance):
     repairs, ages = ImperfectRepairs(life, 1e-30), np.geomspace(0.01, 1e6, 60)
     assert_allclose(repairs.count(ages), Renewals(life).count(ages), rtol=tolerance)
     assert repairs.long_run_rate == pytest.approx(1 / life.mean, rel=tolerance)
+
+
+def test_beside_the_sums_of_a_singular_corner():
+    life = parse_lifetime("weibull(0.5, 1, location=0.25)")
+    ages = np.add.outer([0.5, 0.75], [-1e-3, -1e-5, 0, 1e-7, 1e-5, 1e-4, 1e-3]).ravel()
+    assert_allclose(ImperfectRepairs(life, 1e-30).count(ages), Renewals(life).count(ages), 1e-7)
 
 
 def ticking_counts(life, factor, tick, ticks):
@@ -103,7 +112,9 @@ NARROW_GROUP = "mixture(weibull(25, 0.4), weibull(1.5, 3), 0.04)"
         (STEPS, 0.8),
         (STEPS, 1.25),
         (STEPS, 2),
+        ("table(0.2: 0.8, 0.4: 0.7, 1.8: 0.7, 1.9: 0.4)", 4),
         (NARROW_GROUP, 0.5),
+        ("mixture(weibull(12, 0.8), exponential(1), 0.5)", 1.25),
         ("weibull(2, 0.5, location=0.5)", 0.5),
     ],
 )
@@ -134,6 +145,64 @@ def test_the_search_skips_no_cheaper_age(life, factor, repair_cost):
     rates = policy.cost_rate(ages)
     assert (policy.cost_floor(ages, np.zeros_like(ages)) <= rates * (1 + 1e-14)).all()
     assert optimise(policy).cost_rate <= rates.min() * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("factor", [0.4, 0.9, 1.5])
+def test_a_rough_count_is_within_its_error(factor):
+    repairs, ages = ImperfectRepairs(parse_lifetime(STEPS), factor), np.linspace(0.01, 4, 400)
+    counts, errors = repairs.roughly(ages)
+    assert (np.abs(counts - repairs.count(ages)) <= errors).all()
+    assert (errors < 0.03 * counts).all()
+
+
+@pytest.mark.parametrize(
+    ("life", "falls_short"), [("table(1: 0.5, 1.001: 0.1, 1.3: 0)", True), (STEPS, False)]
+)
+def test_the_reason_owns_up_to_a_less_exact_cost(life, falls_short):
+    inputs = "preventive_cost=1; repair_cost=3; age_factor=0.99"
+    for answer in (
+        evaluate("COST_RATE", ["imperfect_repair", life, inputs, [[0.5], [1.4]]]),
+        evaluate("OPT_POLICY", ["imperfect_repair", life, f"{inputs}; age=1.4"]),
+    ):
+        assert not answer.failed
+        assert ("the cost may be off by" in answer.reason) == falls_short
+
+
+def settled_gap(life, factor, steps, oldest):
+    """The mean time between failures, on a grid of log ages with so many steps in a repair."""
+    step = -math.log(factor) / steps
+    edges = np.exp(np.arange(-20, math.log(oldest), step))
+    ages, surviving = edges * math.exp(step / 2), life.reliability(edges)
+    reached = life.reliability(factor * ages)
+    chances = -np.diff(surviving, append=0)
+    for _ in range(400):
+        younger = np.cumsum(chances / reached)[steps - 1 : -1]
+        older = chances[::-1].cumsum()[::-1][steps:]
+        lasting = np.append(surviving[:-steps] * younger + older, np.zeros(steps))
+        chances = -np.diff(lasting / lasting[0], append=0)
+    return (1 - factor) * chances @ ages
+
+
+@pytest.mark.parametrize(
+    ("life", "factor", "oldest"),
+    [
+        ("loglogistic(3, 1)", 0.5, 1e12),
+        ("lognormal(2, 1)", 0.6, 1e12),
+        ("mixture(weibull(5, 1), weibull(0.6, 3), 0.9)", 0.5, 1e4),
+    ],
+)
+def test_the_long_run_rate_matches_the_settled_chain_of_ages(life, factor, oldest):
+    life = parse_lifetime(life)
+    coarse, fine = (settled_gap(life, factor, steps, oldest) for steps in (150, 300))
+    expected = 3 / (4 * fine - coarse)
+    assert ImperfectRepairs(life, factor).long_run_rate == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_slight_repair_holds_a_lognormal_unit_where_it_takes_off_one_wait():
+    life = parse_lifetime("lognormal(0.1, 1)")
+    age = brentq(lambda age: 0.001 * age * life.hazard(age) - 1, 2, 1e9)
+    rate = ImperfectRepairs(life, 0.999).long_run_rate
+    assert rate == pytest.approx(life.hazard(age), rel=0.02)
 
 
 def test_the_long_run_rate_of_a_uniform_life():

@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt_core.cells.declaration import Decided
 from maintopt_core.cells.readers import read_age, read_positive_age
-from maintopt_core.cells.reports import Scalar, attempt
+from maintopt_core.cells.reports import Qualified, Scalar, attempt
 from maintopt_core.cells.values import Cell, Value, means_default
 from maintopt_core.formulas.policies.inputs import (
     Problem,
@@ -20,6 +20,7 @@ from maintopt_core.formulas.policies.inputs import (
 from maintopt_core.outcomes import InputError, MaintoptError
 from maintopt_core.policies.contract import Policy, Second
 from maintopt_core.policies.optimiser import Held, check_order, infinite_cost, optimise
+from maintopt_core.policies.wording import inexactness
 
 _READERS = {"age": read_positive_age, "switch_age": read_age, "max_failures": read_max_failures}
 DECISIONS = tuple(_READERS)
@@ -46,7 +47,13 @@ def price_each(
     rates = attempt(policy.cost_rate, *plans)
     if isinstance(rates, MaintoptError):  # find out which plans are at fault
         rates = [attempt(policy.cost_rate, *plan) for plan in plans.T]
-    return [refusal or _as_result(rate) for refusal, rate in zip(results, rates, strict=True)]
+    results = [refusal or _as_result(rate) for refusal, rate in zip(results, rates, strict=True)]
+    priced = {at: each for at, each in enumerate(results) if isinstance(each, float)}
+    if shortfall := inexactness(policy, plans[0, list(priced)]):
+        first = min(priced)
+        results[first] = qualified = Qualified(priced[first])
+        qualified.reason = f"With this lifetime and these inputs {shortfall}."
+    return results
 
 
 def decide(given: Mapping[str, Value], free: Mapping[str, Sequence[bool]]) -> Decided:

@@ -48,15 +48,7 @@ class ImperfectRepairs:
             return self._life.cumulative_hazard(ages)
         if self.runs_away:
             return self._runaway_count(ages)
-        return self._count(ages)[0]
-
-    def doubt(self, age: float) -> float:
-        """The estimated relative error of `count`, or at infinity of `long_run_rate`."""
-        if not self.is_solved_for:
-            return 0.0
-        if age == math.inf:
-            return self._solver.long_run[1]
-        return float(self._count(np.array([age]))[1][0])
+        return self.with_doubts(ages)[0]
 
     @property
     def is_solved_for(self) -> bool:
@@ -74,10 +66,11 @@ class ImperfectRepairs:
 
     def roughly(self, ages: Floats) -> tuple[Floats, Floats]:
         """Quicker than `count`, and with a generous allowance for its error."""
-        counts, doubts = self._count(ages, roughly=True)
+        counts, doubts = self.with_doubts(ages, roughly=True)
         return counts, counts * (8 * doubts + 1e-6)
 
-    def _count(self, ages: Floats, *, roughly: bool = False) -> tuple[Floats, Floats]:
+    def with_doubts(self, ages: Floats, *, roughly: bool = False) -> tuple[Floats, Floats]:
+        """`count` and its estimated relative errors, if it `is_solved_for`."""
         counts, doubts = self._life.failure_probability(ages), np.zeros_like(ages)
         has_more = counts > _TOO_RARE[self._factor > 1]
         has_more &= ages > self.safe_until * (2 - min(self._factor, 1))
@@ -95,6 +88,10 @@ class ImperfectRepairs:
         if self._factor >= 1:
             return self._life.limiting_hazard
         return self._solver.long_run[0] / self._unit
+
+    @property
+    def long_run_doubt(self) -> float:
+        return self._solver.long_run[1]
 
     def _runaway_count(self, ages: Floats) -> Floats:
         if ((ages > self.safe_until) & (ages <= self.surely_endless_after)).any():

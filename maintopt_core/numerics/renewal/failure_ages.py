@@ -218,10 +218,13 @@ def _roughness(life: Life, ages: Floats, bulk: float) -> Floats:
     """The panels that the hazard's changes deserve, up to each of these rising ages."""
     levels = life.cumulative_hazard(ages)
     if len(life.kinks) > 1:  # panels do not follow steps, and the rare late ones are the largest
-        return np.minimum(levels, min(float(life.cumulative_hazard(life.kinks[-1])), 10)) * bulk / 8
+        last = min(float(life.cumulative_hazard(life.kinks[-1])), 10)
+        return np.asarray(np.minimum(levels, last) * bulk / 8)
     logs = np.log(life.hazard(ages))
     changes = np.nan_to_num(np.diff(logs, prepend=logs[0]), posinf=0.0, neginf=0.0)
-    return np.cumsum(np.minimum(np.abs(changes), 1) * (levels > 0.01) * (levels < 30)) / 1.5
+    is_felt = (levels > 0.01) & (levels < 30)
+    return np.asarray(np.cumsum(np.minimum(np.abs(changes), 1) * is_felt) / 1.5)
+
 
 def _masses(life: Life, edges: Floats) -> Floats:
     levels = life.cumulative_hazard(edges)

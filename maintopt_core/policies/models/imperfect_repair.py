@@ -101,11 +101,15 @@ class ImperfectRepair(Policy):
         ) / age, self.repair_cost * error / age
 
     @np.errstate(all="ignore")
-    def doubt(self, age: float) -> float:
-        if not (doubt := self._repairs.doubt(age)) or not (rate := float(self.cost_rate(age))):
+    def doubt(self, ages: Floats) -> float:
+        if not self._repairs.is_solved_for:
             return 0.0
-        # The solver's own estimate has been found too low by up to this factor.
-        return 2 * doubt * (1 - self.preventive_cost / age / rate)
+        count, doubts = self._repairs.with_doubts(ages[ages < math.inf])
+        spent = self.repair_cost * count
+        worst = np.fmax.reduce(doubts * spent / (self.preventive_cost + spent), initial=0.0)
+        if count.size < ages.size:
+            worst = max(worst, self._repairs.long_run_doubt)
+        return 2 * float(worst)  # errors have been found at up to twice the solver's own doubt
 
     def why_never(self) -> str | None:
         return ENDLESS_REPAIR if self._repairs.long_run_rate == 0 else None
