@@ -35,6 +35,7 @@ _OUTSIDE = _words(
     " network communication communications comms signal upstream downstream process operator human"
     " external strom netz courant secteur énergie energía energia suministro corrente stroom"
 )
+_OF = _words("of de du del di van")
 _OTHER = _words(
     "inspection inspections inspect inspected insp check checks checked test tested testing"
     " greasing grease greased lubrication lubricate lubricated lube oiling cleaning clean cleaned"
@@ -149,9 +150,10 @@ def work_of(entry: Entry, codes: Mapping[str, Work]) -> Work | None:
 
 
 def _blames_the_outside(words: Sequence[str]) -> bool:
-    """A "water pump failure" does not."""
+    """A "water pump failure" does not, nor "burst, leaking steam"."""
     before = (one for one, other in pairwise(words) if other in _FAILED)
-    return not _OUTSIDE.isdisjoint([*before, words[-1]])
+    after = (words[-1] for one, other in pairwise(words) if one in _FAILED and other in _OF)
+    return not _OUTSIDE.isdisjoint([*before, *after])
 
 
 def progress_of(entry: Entry, options: Labelled) -> str:

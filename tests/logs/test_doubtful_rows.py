@@ -27,7 +27,9 @@ def test_words_that_undo_their_neighbour_are_asked_about(work):
     assert f'unknown work: "{work}"' in answer.reason
 
 
-@pytest.mark.parametrize("work", ["water pump failure", "Air filter failed"])
+@pytest.mark.parametrize(
+    "work", ["water pump failure", "Air filter failed", "burst, leaking steam"]
+)
 def test_a_part_may_be_named_after_what_it_handles(work):
     assert call("LIFE_DATA", [*WORKED, ["P2", "2025-06-01", work]])[-2][2:4] == [86, "failed"]
 

@@ -154,11 +154,11 @@ def test_out_replaces_only_a_plan_of_ours(tmp_path, suffix):
     assert run("plan", register, "--out", register, "--force").exit_code == 2
 
 
-def test_an_edited_csv_plan_is_not_replaced(tmp_path):
+def test_a_script_goes_on_replacing_a_csv_plan_that_was_copied(tmp_path):
     register, out = saved(tmp_path / "a.csv", as_csv(PLAIN)), tmp_path / "p.csv"
     run("plan", register, "--out", out)
-    out.write_bytes(edited := out.read_bytes().replace(b"optimal", b"agreed"))
-    assert (run("plan", register, "--out", out).exit_code, out.read_bytes()) == (2, edited)
+    copy = saved(tmp_path / "copy.csv", out.read_bytes())
+    assert run("plan", register, "--out", copy).exit_code == 0
 
 
 def test_assets_that_run_different_hours_are_totalled_by_the_day():

@@ -3,7 +3,6 @@
 import os
 import re
 import zlib
-from contextlib import suppress
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
@@ -16,7 +15,6 @@ from maintopt_workbooks.tables.csv_writer import csv_parts
 SUFFIXES = (".xlsx", ".csv")
 MAX_SHEET_ROWS = 1_048_575
 MAX_SHEET_CELLS = 15_000_000  # keeps the sheet's XML below the 2 GB that a plain zip entry holds
-_SECOND = 10**9
 _HEAD = 100_000
 _OUR_PROPERTIES = (
     b">Maintenance plan<",
@@ -41,8 +39,6 @@ def may_replace(path: Path) -> bool:
         if not os.path.isfile(path) or not path.stat().st_size:  # noqa: PTH113
             return True
         if path.suffix.lower() == ".csv":
-            if path.stat().st_mtime_ns % _SECOND:  # it was saved again since `write_plan`
-                return False
             with path.open(encoding="utf-8-sig", errors="replace") as file:
                 header = re.split(r"[,;\r\n]+(?:plan_)*", "," + file.read(_HEAD))
             return {"status", "cost_rate", "run_to_failure_rate", "saving", "reason"} <= set(header)
@@ -66,7 +62,3 @@ def write_plan(plan: Plan, path: Path, semicolons: bool = False) -> None:
             from maintopt_workbooks.plan.workbook import write_workbook
 
             write_workbook(plan, file)
-    if path.suffix.lower() == ".csv":
-        # CSV has no place for a mark, so a whole second as its time is one. Every disk can keep it.
-        with suppress(OSError):
-            os.utime(path, (int(path.stat().st_mtime),) * 2)
