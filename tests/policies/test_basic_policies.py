@@ -225,3 +225,15 @@ def test_the_reason_owns_up_to_extending_a_table():
     table = "table(100: 0.99, 200: 0.9, 300: 0.5)"
     assert "extending" not in call("OPT_AGE", table, 1, 20, "", "reason")
     assert "extending the table past age 300" in call("OPT_AGE", table, 1, 1.1, "", "reason")
+
+
+def test_a_steep_rise_that_heavy_discounting_hides_is_still_resolved():
+    start, shape, scale, rate = 4.9, 1.5e-9, 0.05, 3.4
+
+    def discounted_density(x):
+        return shape * mp.exp(x - shape * mp.expm1(x) - rate * (start + scale * x))
+
+    factor = mp.quad(discounted_density, mp.linspace(0, 26, 27))
+    life = f"gompertz({shape}, {scale}, location={start})"
+    found = call("OPT_AGE", life, 1, 5, f"discount_rate={rate}", "run_to_failure_rate")
+    assert found == approx(float(5 * rate * factor / (1 - factor)), rel=1e-9, abs=0)

@@ -13,6 +13,7 @@ from maintopt_core.numerics.quadrature import gauss_panels
 _LAST_LEVEL = 1e9  # a unit this worn lives on for a negligible share of its age
 _FAR_LEVEL = 1e200
 _TOLERANCE, _UNFELT = 1e-12, 1e-22
+_WIDEST_RISE = 8.0
 _QUARTERS = np.arange(1, 4)[:, None] / 4
 _MOST_ROUNDS = 30
 _APPROACH = 1 - 0.25 ** np.arange(1, 22)
@@ -25,9 +26,9 @@ def resolving_mesh(life: Lifetime, others: Sequence[Lifetime]) -> Floats:
 
     def is_rough(low: Floats, high: Floats) -> Flags:
         before, after = life.cumulative_hazard([low, high])
-        rough: Flags = after - before > np.maximum(8.0, 3 * before)
+        rough: Flags = after - before > np.maximum(_WIDEST_RISE, 3 * before)
         for each in lives:
-            rough |= _is_rough(each, low, high)
+            rough |= _is_rough(each, low, high, fades=each is life)
         return rough
 
     def quarters(low: Floats, high: Floats) -> Floats:
@@ -56,11 +57,23 @@ def _first_edges(life: Lifetime, lives: Sequence[Lifetime]) -> Floats:
     return edges
 
 
-def _is_rough(life: Lifetime, low: Floats, high: Floats) -> np.ndarray:
-    """Whether the rule misses the hazard's known integral by enough to matter."""
+def _is_rough(life: Lifetime, low: Floats, high: Floats, fades: bool) -> np.ndarray:
+    """Whether the rule misses the hazard's known integral by enough to matter.
+
+    If it `fades` the hazard is weighted by survival, which can be far less like a polynomial.
+    """
     before, after = life.cumulative_hazard([low, high])
     rise, width = after - before, (high - low) / high
-    miss = np.abs(gauss_panels(life.hazard, low, high) - rise)
+    if fades:
+        pace = np.minimum(_WIDEST_RISE / rise, 1.0)[:, None]
+
+        def density(age: Floats) -> Floats:
+            lasting: Floats = np.exp(pace * (before[:, None] - life.cumulative_hazard(age)))
+            return life.hazard(age) * lasting
+
+        miss = np.abs(gauss_panels(density, low, high) + np.expm1(-pace.T[0] * rise) / pace.T[0])
+    else:
+        miss = np.abs(gauss_panels(life.hazard, low, high) - rise)
     effect = np.minimum(np.maximum(width, rise), 1.0)
     rounding = 1e-14 * rise / width
     matters = (width > 1e-13) & (after > _UNFELT)  # sooner, a singular hazard may overflow
