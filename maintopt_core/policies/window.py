@@ -13,6 +13,7 @@ from maintopt_core.policies.search.lines import roots_between
 
 WINDOW_SHARE = 0.01
 _FIRST_REACH = 5
+_NEAR = 1.5  # times the best age
 _FAR_STRIDES = np.array([4.0, 30, 1000])
 
 
@@ -66,6 +67,7 @@ def _nearest_outside(
     Ages are priced outwards, since far ones can be dear.
     """
     below, above, done, reach = -1, len(ages), 0, _FIRST_REACH
+    near = int(np.searchsorted(ages, _NEAR * ages[centre])) - centre  # many, among a table's ages
     while True:
         steps = np.arange(done, reach) + 1
         places = np.append(
@@ -77,4 +79,4 @@ def _nearest_outside(
         outside = places[is_outside(ages[places])]
         below = int(outside[outside < centre].max(initial=below))
         above = int(outside[outside > centre].min(initial=above))
-        done, reach = reach, 8 * reach
+        done, reach = reach, min(8 * reach, near if near > reach else len(ages))
