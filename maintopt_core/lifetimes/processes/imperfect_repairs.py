@@ -117,7 +117,9 @@ class ImperfectRepairs:
 
     @property
     def _solver(self) -> RepairSolver:
-        return _solver_of(self._shape, self._factor)
+        kept = _table_solver_of if len(self._shape.kinks) > 1 else _solver_of
+        return kept(self._shape, self._factor)
 
 
 _solver_of = lru_cache(maxsize=128)(RepairSolver)
+_table_solver_of = lru_cache(maxsize=20)(RepairSolver)  # each can hold 10 MB of lattices
