@@ -12,6 +12,8 @@ from maintopt_core.formulas import evaluate
 from maintopt_core.lifetimes.processes.imperfect_repairs import ImperfectRepairs
 from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.lifetimes.text import parse_lifetime
+from maintopt_core.numerics.renewal.convolution import second_failure
+from maintopt_core.numerics.renewal.life import resolving_edges
 from maintopt_core.outcomes import NoAnswerError, Status
 from maintopt_core.policies.models.imperfect_repair import ImperfectRepair
 from maintopt_core.policies.optimiser import optimise
@@ -73,6 +75,14 @@ def test_beside_the_sums_of_a_singular_corner():
     life = parse_lifetime("weibull(0.5, 1, location=0.25)")
     ages = np.add.outer([0.5, 0.75], [-1e-3, -1e-5, 0, 1e-7, 1e-5, 1e-4, 1e-3]).ravel()
     assert_allclose(ImperfectRepairs(life, 1e-30).count(ages), Renewals(life).count(ages), 1e-7)
+
+
+def test_the_second_failure_near_the_end_of_a_table():
+    # With a uniform life, the chance is the integral of (t - y) / (1 - a y) over y up to t.
+    life, factor, age = parse_lifetime("table(1: 0)"), 0.99, 0.98
+    expected = (age + (1 / factor - age) * math.log1p(-factor * age)) / factor
+    found = second_failure(life, resolving_edges(life), factor, np.array([age]))
+    assert found == pytest.approx([expected], rel=1e-10)
 
 
 def ticking_counts(life, factor, tick, ticks):

@@ -134,7 +134,9 @@ def second_failure(life: Life, edges: Floats, factor: float, ages: Floats) -> Fl
     """The chance of two failures by each age, if the first multiplies the age by a factor."""
     totals = np.zeros_like(ages)
     mirror = ages / (1 - factor), edges / (1 - factor)
-    breaks = np.append(edges, edges / factor)
+    # Where a table's reliability falls steeply, the edges follow it but not its reciprocal.
+    levels = np.arange(0, 12, 0.4 if len(life.kinks) < 100 else 0.06) if life.kinks else []
+    breaks = np.append(edges, np.append(edges, life.age_at_hazard(levels)) / factor)
     for owner, first, masses, _ in _first_failures(life, ages, breaks, mirror):
         before, after = life.cumulative_hazard(
             [factor * first, ages[owner, None] - (1 - factor) * first]
