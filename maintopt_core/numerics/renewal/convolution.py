@@ -135,7 +135,7 @@ def second_failure(life: Life, edges: Floats, factor: float, ages: Floats) -> Fl
     totals = np.zeros_like(ages)
     mirror = ages / (1 - factor), edges / (1 - factor)
     # Where a table's reliability falls steeply, the edges follow it but not its reciprocal.
-    levels = np.arange(0, 12, 0.4 if len(life.kinks) < 100 else 0.06) if life.kinks else []
+    levels = np.arange(0, 12 if life.kinks else 0, 0.4 if len(life.kinks) < 100 else 0.06)
     breaks = np.append(edges, np.append(edges, life.age_at_hazard(levels)) / factor)
     for owner, first, masses, _ in _first_failures(life, ages, breaks, mirror):
         before, after = life.cumulative_hazard(

@@ -23,6 +23,7 @@ _NODES = 16  # in a panel
 PANEL_PHASE = 24.0  # radians of the fastest wave
 _PANEL_HAZARD, _PANEL_LOG_AGE = 3.0, 2.0
 _FEWEST_POINTS = 32  # of the quadrature, in a panel
+_FEW_KINKS = 30
 _AT_ONCE = 160  # arguments of the transform
 _STRIDE = 8
 _COMPLEX_STEP = 1e-30
@@ -216,14 +217,14 @@ def _panel_edges(
 
 def _roughness(life: Life, ages: Floats, bulk: float) -> Floats:
     """The panels that the hazard's changes deserve, up to each of these rising ages."""
-    levels = life.cumulative_hazard(ages)
+    levels, panels = life.cumulative_hazard(ages), np.zeros_like(ages)
     if len(life.kinks) > 1:  # panels do not follow steps, and the rare late ones are the largest
-        last = min(float(life.cumulative_hazard(life.kinks[-1])), 10)
-        return np.asarray(np.minimum(levels, last) * bulk / 8)
-    logs = np.log(life.hazard(ages))
-    changes = np.nan_to_num(np.diff(logs, prepend=logs[0]), posinf=0.0, neginf=0.0)
-    is_felt = (levels > 0.01) & (levels < 30)
-    return np.asarray(np.cumsum(np.minimum(np.abs(changes), 1) * is_felt) / 1.5)
+        panels += np.minimum(levels, np.fmin(life.cumulative_hazard(life.kinks[-1]), 10)) * bulk / 8
+    if len(life.kinks) < _FEW_KINKS:
+        changes = np.nan_to_num(np.diff(np.log(life.hazard(ages))), posinf=0.0, neginf=0.0)
+        is_felt = (levels[1:] > 0.01) & (levels[1:] < 30)
+        panels[1:] += np.cumsum(np.minimum(np.abs(changes), 1) * is_felt) / 1.5
+    return panels
 
 
 def _masses(life: Life, edges: Floats) -> Floats:
