@@ -9,6 +9,7 @@ from numpy.polynomial.polynomial import polyvander
 from maintopt_core.numerics.arrays import Floats
 
 _DIRECTIONS = 8
+_TURNS = (0.5, -0.5, 0.3, -0.3, 0.15, -0.15)  # as shares of the gap between directions
 _TOLERANCE, _MAX_REFINEMENTS, _PARABOLAS = 0.025, 10, 5
 _FLAT = 1e-6  # in log age: no more than the optimiser's own noise
 # As shares of the log age's whole range. An error of place costs only about its square.
@@ -41,6 +42,13 @@ def ages_round(age_at: Callable[[float], float], side: int, start: float = math.
         known = {float(each): float(ring[each % _DIRECTIONS]) for each in (at - 1, at, at + 1)}
         _climb(height, known, _FORESEEN * min(spread, 1.0) + _FLAT)
     return ages
+
+
+def is_grazed(age_at: Callable[[float], float], farther_out: Callable[[float], float]) -> bool:
+    """Whether `never` holds on an arc so short that it lies between two of the directions."""
+    step = 2 * math.pi / _DIRECTIONS
+    hits = (at * step for at in range(_DIRECTIONS) if farther_out(at * step) == math.inf)
+    return any(age_at(angle + turn * step) == math.inf for angle in hits for turn in _TURNS)
 
 
 def _climb(height: Callable[[float], float], known: dict[float, float], allowed: float) -> None:

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.region import Region
-from maintopt_core.fitting.rounds import ANGLES, sketched_extreme
+from maintopt_core.fitting.rounds import ANGLES, is_grazed, sketched_extreme
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.numerics.libraries import special
@@ -22,6 +22,7 @@ from maintopt_core.policies.optimiser import Held
 
 _HALVINGS = 10
 _GUESSES = 2
+_BEYOND = 1.2  # radii: this far out, a `never` that only grazes the contour is easy to find
 _FAR_SCORE = 3.7  # the outermost of the rule's scores lies just beyond it
 
 
@@ -80,13 +81,21 @@ class Uncertainty:
             solved = self._solve(first, second)
             return solved.best.age * solved.stretch
 
-        if self._region.dimensions == 2:
-            circle = self._region.circle(ANGLES, side, float(special.ndtri((1 + confidence) / 2)))
+        if self._region.dimensions < 2:
+            return self._region.extreme(age_at, side, confidence)
+        radius, grid = float(special.ndtri((1 + confidence) / 2)), (self._scores, self._lines)
+        circle = self._region.circle(ANGLES, side, radius)
+        with suppress(MaintoptError):
+            if age := sketched_extreme(age_at, grid, circle, side):
+                return side * max(side * age, side * age_at(0.0, 0.0))
+        bound = self._region.extreme(age_at, side, confidence)
+        # Where `never` depends on the size too, it need not begin at the widest scatter.
+        if side > 0 and bound < math.inf and not self._stretches:
+            rings = (self._region.contour(age_at, side, at) for at in (radius, _BEYOND * radius))
             with suppress(MaintoptError):
-                grid = self._scores, self._lines
-                if age := sketched_extreme(age_at, grid, circle, side):
-                    return side * max(side * age, side * age_at(0.0, 0.0))
-        return self._region.extreme(age_at, side, confidence)
+                if any(age_at(*node) == math.inf for node in product(*grid)) and is_grazed(*rings):
+                    return math.inf
+        return bound
 
     def probability_never(self) -> float:
         """The weight of the lifetimes under which running to failure is best."""

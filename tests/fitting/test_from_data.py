@@ -11,7 +11,7 @@ from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.fitting.region import Region
 from maintopt_core.fitting.small_samples import Correction
-from maintopt_core.lifetimes.families import Lognormal, Weibull
+from maintopt_core.lifetimes.families import Gamma, Lognormal, Weibull
 from maintopt_core.policies.fleets.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from tests.calls import call, refusal
 from tests.fitting.samples import FAMILIES, fit
@@ -261,3 +261,14 @@ def test_a_plan_that_pays_only_in_a_narrow_band_of_shapes_is_found():
     assert 2 * (free["log_likelihood"] - near["log_likelihood"]) < stats.chi2.ppf(0.95, 1)
     soon = call("OPT_POLICY", "block_then_repair", near["lifetime"], inputs, "age")
     assert result["age_low"] < soon < result["age"] / 10
+
+
+def test_a_never_that_only_grazes_the_contour_opens_the_interval():
+    """Simulated. With a failure-free period, `never` comes with a long life, not a wide scatter."""
+    ages = np.array([152.0, 202, 162, 370, 152, 173, 160, 155, 269, 272])
+    inputs = "preventive_cost=1; interim_cost=2.054"
+    region = Region(fit_family(Observations.of(ages, ages), Gamma, location=133))
+    scores = np.transpose(region.circle(np.linspace(0, 2 * np.pi, 24), 1, 1.959964)).tolist()
+    best = [call("OPT_POLICY", "block", region.lifetime(*at).text, inputs, "age") for at in scores]
+    assert "never" in best
+    assert decide(ages, f"{inputs}; family=gamma; location=133", "block")["age_high"] == "never"
