@@ -14,6 +14,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
 MEMORY_CAP, SECONDS_CAP = 2 * 2**30, 60
+WARM_UP_SIZE = 3
 LIFE = "weibull(2.5, 1000)"
 COSTS = "preventive_cost=1; failure_cost=5; age=500"
 
@@ -76,7 +77,8 @@ def measure(case: str, size: int) -> tuple[bool, float, float]:
     resource.setrlimit(resource.RLIMIT_CPU, (SECONDS_CAP, SECONDS_CAP))
     from maintopt_core.formulas import evaluate
 
-    evaluate("MTBF", [LIFE])
+    name, *arguments = CASES[case][2](WARM_UP_SIZE)
+    evaluate(str(name), arguments)  # loads the function, which is no part of its growth
     name, *arguments = CASES[case][2](size)
     peak, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     answer = evaluate(str(name), arguments)
