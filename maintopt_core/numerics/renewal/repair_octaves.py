@@ -37,6 +37,7 @@ _MOST_WORK, _WORK_BESIDE_LATTICE = 300_000, 80_000  # panels times frequencies
 _LATTICE_WORK = 3e5, 1e6, 1.6e6  # steps times chains
 _MOST_LINKS = 14
 _HOPELESS = 1e-5  # a doubt from failures past the last link, which no finer lattice mends
+_COARSE_ERROR = 1e-6  # of the usual narrow panels on a table
 _WAVES_FROM = 6.0  # failures; before so many, no wave is short enough to go unseen
 _REACHES = 5, 9, 15, 25, 40  # of narrow panels over the time, for each mesh of wide ones
 _ALL_ROWS, _LATER_ROW = slice(0, 2), slice(1, 2)
@@ -120,7 +121,8 @@ class Octaves(ABC):
                 break
         if self.has_kinks:
             cut = max(solved.cut, _KINKS_CUT * (solved.doubts[0] > 5e-9))
-            if cut > solved.cut or (not solved.mesh and self._crowding(2.0**octave) > 1):
+            is_coarse = not solved.mesh and self._crowding(2.0**octave) > 1
+            if cut > solved.cut or (is_coarse and solved.unseen < _COARSE_ERROR):
                 solved = self._solve(octave, cut, solved.unseen, max(solved.mesh, 1))
         return self._refined(octave, solved, solved.rows, self._wanted, self._work(octave))
 
