@@ -44,11 +44,18 @@ def ages_round(age_at: Callable[[float], float], side: int, start: float = math.
     return ages
 
 
-def is_grazed(age_at: Callable[[float], float], farther_out: Callable[[float], float]) -> bool:
-    """Whether `never` holds on an arc so short that it lies between two of the directions."""
+def grazing_extreme(
+    age_at: Callable[[float], float], farther_out: Callable[[float], float], side: int, bound: float
+) -> float:
+    """The bound, or an age past it on an arc so short that it lies between two directions."""
     step = 2 * math.pi / _DIRECTIONS
-    hits = (at * step for at in range(_DIRECTIONS) if farther_out(at * step) == math.inf)
-    return any(age_at(angle + turn * step) == math.inf for angle in hits for turn in _TURNS)
+    hits = [at for at in range(_DIRECTIONS) if side * farther_out(at * step) > side * bound]
+    turns = sorted({(at + turn) % _DIRECTIONS for at in hits for turn in _TURNS})
+    heights = {turn * step: side * age_at(turn * step) for turn in turns}
+    if max(heights.values(), default=-math.inf) <= side * bound:
+        return bound
+    start = max(heights, key=heights.__getitem__)
+    return side * max(side * age for age in ages_round(age_at, side, start))
 
 
 def _climb(height: Callable[[float], float], known: dict[float, float], allowed: float) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.region import Region
-from maintopt_core.fitting.rounds import ANGLES, is_grazed, sketched_extreme
+from maintopt_core.fitting.rounds import ANGLES, grazing_extreme, sketched_extreme
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.numerics.libraries import special
@@ -22,7 +22,8 @@ from maintopt_core.policies.optimiser import Held
 
 _HALVINGS = 10
 _GUESSES = 2
-_BEYOND = 1.2  # radii: this far out, a `never` that only grazes the contour is easy to find
+_LEAP = 2.0  # an age so many times the bound, just outside the contour, shows `never` to be near
+_BEYOND = 1.2  # radii: this far out, what only grazes the contour is easy to find
 _FAR_SCORE = 3.7  # the outermost of the rule's scores lies just beyond it
 
 
@@ -89,12 +90,13 @@ class Uncertainty:
             if age := sketched_extreme(age_at, grid, circle, side):
                 return side * max(side * age, side * age_at(0.0, 0.0))
         bound = self._region.extreme(age_at, side, confidence)
-        # Where `never` depends on the size too, it need not begin at the widest scatter.
-        if side > 0 and bound < math.inf and not self._stretches:
-            rings = (self._region.contour(age_at, side, at) for at in (radius, _BEYOND * radius))
+        # Where `never` depends on the size too, its edge can meet the contour in any direction.
+        if (bound < math.inf) == (side > 0) and not self._stretches:
+            rings = [self._region.contour(age_at, side, at) for at in (radius, _BEYOND * radius)]
             with suppress(MaintoptError):
-                if any(age_at(*node) == math.inf for node in product(*grid)) and is_grazed(*rings):
-                    return math.inf
+                near = (age_at(*at) for at in product(*grid) if math.hypot(*at) < radius + 1)
+                if any(side * age > side * _LEAP * bound for age in near):
+                    return grazing_extreme(rings[0], rings[1], side, bound)
         return bound
 
     def probability_never(self) -> float:

@@ -11,7 +11,7 @@ from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.fitting.region import Region
 from maintopt_core.fitting.small_samples import Correction
-from maintopt_core.lifetimes.families import Gamma, Lognormal, Weibull
+from maintopt_core.lifetimes.families import Gamma, Lognormal, Normal, Weibull
 from maintopt_core.policies.fleets.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from tests.calls import call, refusal
 from tests.fitting.samples import FAMILIES, fit
@@ -263,12 +263,38 @@ def test_a_plan_that_pays_only_in_a_narrow_band_of_shapes_is_found():
     assert result["age_low"] < soon < result["age"] / 10
 
 
-def test_a_never_that_only_grazes_the_contour_opens_the_interval():
-    """Simulated. With a failure-free period, `never` comes with a long life, not a wide scatter."""
-    ages = np.array([152.0, 202, 162, 370, 152, 173, 160, 155, 269, 272])
-    inputs = "preventive_cost=1; interim_cost=2.054"
-    region = Region(fit_family(Observations.of(ages, ages), Gamma, location=133))
-    scores = np.transpose(region.circle(np.linspace(0, 2 * np.pi, 24), 1, 1.959964)).tolist()
-    best = [call("OPT_POLICY", "block", region.lifetime(*at).text, inputs, "age") for at in scores]
-    assert "never" in best
-    assert decide(ages, f"{inputs}; family=gamma; location=133", "block")["age_high"] == "never"
+@pytest.mark.parametrize(
+    ("family", "records", "location", "failure", "side"),
+    [
+        (Gamma, "152 202 162 370 152 173 160 155 269 272", 133, 2.054, 1),
+        (Gamma, "79 184 153 151 129 106", 31.6, 4.3, 1),
+        (
+            Normal,
+            "39 106 58 113 99 81 123 51 142 93 98+ 67+ 78+ 80+ 18+ 75+ 25+ 11+ 47+ 64+",
+            0,
+            1.633,
+            -1,
+        ),
+    ],
+)
+def test_an_edge_of_never_that_only_grazes_the_contour_is_found(
+    family, records, location, failure, side
+):
+    """The records are simulated. The reference makes the whole search all round the contour."""
+    ages, inputs = records.split(), f"preventive_cost=1; interim_cost={failure}"
+    seen = np.array([float(each.rstrip("+")) for each in ages])
+    ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
+    region = Region(fit_family(Observations.of(seen, ends), family, location=location))
+
+    def number(age):
+        return np.inf if age == "never" else age
+
+    def best(*scores):
+        return number(call("OPT_POLICY", "block", region.lifetime(*scores).text, inputs, "age"))
+
+    ring = list(map(region.contour(best, side, 1.959964), np.linspace(0, 2 * np.pi, 49)))
+    result = decide(ages, f"{inputs}; family={family.__name__}; location={location}", "block")
+    found, expected = (
+        (result["age_high"], max(ring)) if side > 0 else (result["age_low"], min(ring))
+    )
+    assert number(found) == pytest.approx(expected, rel=0.02)
