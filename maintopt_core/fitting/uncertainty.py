@@ -92,9 +92,10 @@ class Uncertainty:
         bound = self._region.extreme(age_at, side, confidence)
         # Where `never` depends on the size too, its edge can meet the contour in any direction.
         if (bound < math.inf) == (side > 0) and not self._stretches:
+            reach = radius + 1 + 10 / self._fit.failures  # few failures widen the contour
             rings = [self._region.contour(age_at, side, at) for at in (radius, _BEYOND * radius)]
             with suppress(MaintoptError):
-                near = (age_at(*at) for at in product(*grid) if math.hypot(*at) < radius + 1)
+                near = (age_at(*at) for at in product(*grid) if math.hypot(*at) < reach)
                 if any(side * age > side * _LEAP * bound for age in near):
                     return grazing_extreme(rings[0], rings[1], side, bound)
         return bound

@@ -264,24 +264,31 @@ def test_a_plan_that_pays_only_in_a_narrow_band_of_shapes_is_found():
 
 
 @pytest.mark.parametrize(
-    ("family", "records", "location", "failure", "side"),
+    ("family", "records", "location", "inputs", "side"),
     [
-        (Gamma, "152 202 162 370 152 173 160 155 269 272", 133, 2.054, 1),
-        (Gamma, "79 184 153 151 129 106", 31.6, 4.3, 1),
+        (Gamma, "152 202 162 370 152 173 160 155 269 272", 133, "interim_cost=2.054", 1),
+        (Gamma, "79 184 153 151 129 106", 31.6, "interim_cost=4.3", 1),
+        (
+            Gamma,
+            "157.4 157.5 129.8",
+            51.6,
+            "interim_cost=3.08; discount_rate=0.0027; failure_time=0.62; preventive_time=1.43",
+            1,
+        ),
         (
             Normal,
             "39 106 58 113 99 81 123 51 142 93 98+ 67+ 78+ 80+ 18+ 75+ 25+ 11+ 47+ 64+",
             0,
-            1.633,
+            "interim_cost=1.633",
             -1,
         ),
     ],
 )
 def test_an_edge_of_never_that_only_grazes_the_contour_is_found(
-    family, records, location, failure, side
+    family, records, location, inputs, side
 ):
     """The records are simulated. The reference makes the whole search all round the contour."""
-    ages, inputs = records.split(), f"preventive_cost=1; interim_cost={failure}"
+    ages, inputs = records.split(), f"preventive_cost=1; {inputs}"
     seen = np.array([float(each.rstrip("+")) for each in ages])
     ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
     region = Region(fit_family(Observations.of(seen, ends), family, location=location))
