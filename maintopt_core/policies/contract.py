@@ -186,12 +186,17 @@ class Policy(ABC):
         """
         return None
 
-    def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
-        """Optional, with one decision: quick cost rates, and bounds on their errors.
+    def estimate(self, age: Floats, second: Floats) -> tuple[Floats, Floats] | None:
+        """Optional: quick cost rates, and bounds on their errors.
 
-        Only the ages that it leaves in question are then priced in full.
+        Only the plans that it leaves in question are then priced in full.
         """
         return None
+
+    @property
+    def is_sketched(self) -> bool:
+        """Whether `estimate` is close enough, at any plan, to choose where a search starts."""
+        return False
 
     @property
     def most_failures(self) -> int:

@@ -21,6 +21,9 @@ _RARE = 1e-3  # below this chance of failure, rounding in the later failures is 
 _MOST_SHIFTED = 40
 _FEW_KINKS = 100
 _MOST_KINKS_FOR_QUADRATURE = 3000  # more kinks are each too slight to matter
+_MOST_KINKS_IN_A_SKETCH = 300
+# An integral averages out the errors beside a jagged table's many kinks, to a sixth of the doubt.
+_JAGGED_KINKS, _JAGGED_DOUBT = 20, 3e-8
 
 
 class LaterFailures:
@@ -29,6 +32,7 @@ class LaterFailures:
     def __init__(self, life: Lifetime, solver: RenewalSolver) -> None:
         self._life = life
         self._solver = solver
+        self._integrand_doubt = 0.0
 
     def totals(self, series: Series, ages: Floats, rows: int) -> Floats:
         """The first rows of the totals at flat, finite ages, without the first failure's parts."""
@@ -47,10 +51,10 @@ class LaterFailures:
             return self.totals(Series(), ages, rows=1).ravel()
         counts, matters = np.zeros_like(ages), ages > self._unfelt_until
         if matters.any():
-            smoothed = self._solver.is_rough
-            counts[matters] = self._solver.later(Series(), 1, ages[matters], 1, smoothed=smoothed)[
-                0
-            ]
+            smoothed, enough = self._solver.is_rough, self._integrand_doubt
+            (counts[matters],) = self._solver.later(
+                Series(), 1, ages[matters], 1, smoothed=smoothed, enough=enough
+            )
         return counts
 
     def sums_below(self, age: float, most: int) -> Floats:
@@ -105,12 +109,15 @@ class LaterFailures:
 class _Kinked(LaterFailures):
     """The sum of two lives is the roughest, so it is integrated directly."""
 
-    def __init__(self, life: Lifetime) -> None:
-        super().__init__(life, RenewalSolver(life, is_rough=True))
+    def __init__(self, life: Lifetime, *, sketched: bool = False) -> None:
+        super().__init__(life, RenewalSolver(life, is_rough=True, sketched=sketched))
         kinks = np.array(life.kinks)
         jumps = np.diff(np.minimum(life.density(kinks) * life.typical_age, 1e6))
         is_gentle = kinks.size > _FEW_KINKS and jumps @ jumps < 1
-        self._integrates = kinks.size <= _MOST_KINKS_FOR_QUADRATURE and not is_gentle
+        most = _MOST_KINKS_IN_A_SKETCH if sketched else _MOST_KINKS_FOR_QUADRATURE
+        self._integrates = kinks.size <= most and not is_gentle
+        if kinks.size >= _JAGGED_KINKS and jumps @ jumps >= 1:
+            self._integrand_doubt = _JAGGED_DOUBT
         self._closed_form = TableSums(life) if isinstance(life, Table) else None
 
     def _summed(self, series: Series, ages: Floats, rows: int) -> Floats:
@@ -174,6 +181,11 @@ def later_failures(shape: Lifetime) -> LaterFailures:
     if shape.kinks:
         return _Kinked(shape)
     return LaterFailures(shape, RenewalSolver(shape, is_rough=False))
+
+
+@lru_cache(maxsize=64)
+def sketched_failures(shape: Lifetime) -> LaterFailures:
+    return _Kinked(shape, sketched=True)
 
 
 def add_term(totals: Floats, series: Series, failure: int, term: Floats) -> None:

@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.processes.later_failures import add_term, later_failures
+from maintopt_core.lifetimes.processes.later_failures import (
+    add_term,
+    later_failures,
+    sketched_failures,
+)
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
 
@@ -17,10 +21,10 @@ _SETTLED_AFTER = 1e30  # mean lives
 class Renewals:
     """Totals over successive lives. The first failure comes from the lifetime's own formulas."""
 
-    def __init__(self, life: Lifetime) -> None:
-        self.life = life
+    def __init__(self, life: Lifetime, *, sketched: bool = False) -> None:
+        self.life, self.sketched = life, sketched
         shape, self._unit = life.apart_from_unit
-        self._later = later_failures(shape)
+        self._later = (sketched_failures if sketched else later_failures)(shape)
 
     def count(self, age: ArrayLike) -> Floats:
         """The renewal function: the expected number of failures by each age."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.numerics.arrays import Floats
+from maintopt_core.numerics.arrays import Floats, thinned
 from maintopt_core.numerics.renewal.convolution import Mirror, Nodes, StieltjesRule, panels
 
 # By the number of kinks, since each one adds a panel.
@@ -17,6 +17,8 @@ _RULES = (
     (200, StieltjesRule(6, 1e-6)),
     (math.inf, StieltjesRule(3, 1e-5)),
 )
+_SKETCH_RULE = StieltjesRule(3, 3e-4)
+_SKETCH_KINKS = 24
 _SPENT_LEVELS = np.array([45.0, 70, 120, 300, 700])  # the first whose survivors add no running time
 _RUNG = 4.0
 _DEEPEST_RUNG = -40
@@ -31,9 +33,9 @@ class UnitInService:
     Callers turn NumPy's warnings off.
     """
 
-    def __init__(self, life: Lifetime) -> None:
-        shape, self._unit = life.apart_from_unit
-        self._means = _means_of(shape)
+    def __init__(self, renewals: Renewals) -> None:
+        shape, self._unit = renewals.life.apart_from_unit
+        self._means = _means_of(shape, renewals.sketched)
 
     def until_failure(self, switch: Floats, age: Floats, count: Floats) -> tuple[Floats, Floats]:
         """The chance of a failure between the two ages, and the time from 0 to it or to `age`."""
@@ -48,10 +50,14 @@ class UnitInService:
 class _Means:
     """The same for one shape, whose meshes every scale shares."""
 
-    def __init__(self, life: Lifetime) -> None:
-        self._life = life
-        self._renewals = Renewals(life)
+    def __init__(self, life: Lifetime, sketched: bool) -> None:
+        self._life, self._kinks = life, np.array(life.kinks)
+        self._renewals = Renewals(life, sketched=sketched)
         self._rule = next(rule for most, rule in _RULES if len(life.kinks) <= most)
+        if sketched and len(life.kinks) > 4 * _SKETCH_KINKS:
+            # Few units are left to fail at the last kinks, so each moves the hazard most.
+            self._rule, last = _SKETCH_RULE, self._kinks[-_SKETCH_KINKS:]
+            self._kinks = np.union1d(thinned(self._kinks, _SKETCH_KINKS), last)
         ages = np.minimum(life.age_at_hazard(_SPENT_LEVELS), 1e300)
         is_spent = ages * np.exp(-_SPENT_LEVELS) < 1e-16 * life.typical_age
         self._spent = float(ages[is_spent].min(initial=ages[-1]))
@@ -135,9 +141,8 @@ class _Means:
     @cached_property
     def _life_edges(self) -> Floats:
         top = math.ceil(math.log(self._spent / self._life.typical_age, _RUNG))
-        kinks = np.array(self._life.kinks)
         return self._resolved(
-            self._life.reliability, kinks, self._lowest_rung, max(top, self._lowest_rung + 1)
+            self._life.reliability, self._kinks, self._lowest_rung, max(top, self._lowest_rung + 1)
         )
 
     def _resolved(
@@ -150,7 +155,7 @@ class _Means:
     @cached_property
     def _corners(self) -> Floats:
         """The renewal function's sharpest corners: the kinks, and the first one's multiples."""
-        kinks = np.array(self._life.kinks)
+        kinks = self._kinks
         sums = np.add.outer(kinks, kinks).ravel() if kinks.size <= _RULES[0][0] else []
         return np.concatenate([kinks, sums, np.outer(kinks[:1], np.arange(3, 9)).ravel()])
 

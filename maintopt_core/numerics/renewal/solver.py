@@ -35,34 +35,53 @@ _AMPLE_STEPS = 2**15  # from here on, more steps are taken only to avoid a refus
 _WANTED_DOUBT = {False: 2e-11, True: 3e-10}
 _WORST_DOUBT = {False: 1e-9, True: 2e-5}
 _WORST_SMOOTHED_DOUBT = 0.05  # it is confined to a few steps beside the roughest ages
+SKETCH_DOUBT = 3e-5
+_MOST_SKETCH_STEPS = 2**13
 SMOOTH_FROM = 4  # the sum of more lives than this is smooth, even if one life has kinks
 
 _NO_CHANCE, _NEARLY_SURE = 1e-14, 1 - 5e-12
 
 
 class RenewalSolver:
-    """`is_rough` says that the sums asked for have kinks; past `smooth_from` lives none has."""
+    """`is_rough` says that the sums asked for have kinks; past `smooth_from` lives none has.
 
-    def __init__(self, life: Life, *, is_rough: bool, smooth_from: int = SMOOTH_FROM) -> None:
+    A `sketched` solver settles for `SKETCH_DOUBT`, on coarse lattices alone.
+    """
+
+    def __init__(
+        self, life: Life, *, is_rough: bool, smooth_from: int = SMOOTH_FROM, sketched: bool = False
+    ) -> None:
         self._life = life
         self.is_rough = is_rough
         self._wanted, self._worst = _WANTED_DOUBT[is_rough], _WORST_DOUBT[is_rough]
+        self._sketched, self._most_steps = sketched, _MOST_STEPS
+        if sketched:
+            self._wanted = self._worst = SKETCH_DOUBT
+            self._most_steps = _MOST_SKETCH_STEPS
         self._smooth_from = smooth_from
         self._unit = life.typical_age
         self._waves: dict[int, tuple[int, float]] = {}
 
     def later(
-        self, series: Series, after: int, ages: Floats, rows: int, *, smoothed: bool = False
+        self,
+        series: Series,
+        after: int,
+        ages: Floats,
+        rows: int,
+        *,
+        smoothed: bool = False,
+        enough: float = 0.0,
     ) -> Floats:
         """The first rows of the totals, counting only the failures past number `after`.
 
         `smoothed` lets a rough life's steepest rises be rounded off, as an integrand's may be.
+        `enough` is a doubt that suffices, even if the solver would want less.
         """
         worst = _WORST_SMOOTHED_DOUBT if smoothed else self._worst
 
         def samples_of(octave: int) -> Floats:
-            key = (self, series, after, octave, worst)
-            return _STORE.get(key, lambda: self._samples(series, after, octave, worst))
+            key = (self, series, after, octave, worst, enough)
+            return _STORE.get(key, lambda: self._samples(series, after, octave, worst, enough))
 
         with np.errstate(all="ignore"):
             return read_octaves(samples_of, np.clip(ages / self._unit, 1e-300, 1e300), rows)
@@ -85,9 +104,11 @@ class RenewalSolver:
             chances = self._refined(attempt, octave, self._worst)[0]
         return np.where(chances > _NEARLY_SURE, 1.0, np.maximum(chances, 0.0))
 
-    def _samples(self, series: Series, after: int, octave: int, worst: float) -> Floats:
+    def _samples(
+        self, series: Series, after: int, octave: int, worst: float, enough: float
+    ) -> Floats:
         totals, lattice = self._refined(
-            lambda lattice: self._totals(series, after, octave, lattice), octave, worst
+            lambda lattice: self._totals(series, after, octave, lattice), octave, worst, enough
         )
         step = math.ldexp(self._unit / lattice.steps, octave)
         rows = [totals[0] / lattice.s, totals[0] / step]
@@ -107,15 +128,26 @@ class RenewalSolver:
         return totals, float((doubts / (sizes + first + 1e-300)).max())
 
     def _refined(
-        self, attempt: Callable[[Lattice], tuple[Result, float]], octave: int, worst: float
+        self,
+        attempt: Callable[[Lattice], tuple[Result, float]],
+        octave: int,
+        worst: float,
+        enough: float = 0.0,
     ) -> tuple[Result, Lattice]:
         steps, unseen = self._wave_steps(octave)
         steps = max(steps, self._kink_steps(octave))
         result, doubt = attempt(lattice_of(steps))
-        while not self._suffices(steps, doubt, worst) and steps < _MOST_STEPS:
+        while (
+            not (doubt <= enough or self._suffices(steps, doubt, worst))
+            and steps < self._most_steps
+        ):
             # Doubt falls as a low power of the step at a kink, and far faster elsewhere.
-            is_far = self.is_rough and steps < _AMPLE_STEPS // 2 and doubt > 1e-8
-            steps *= 4 if is_far else 2
+            is_far = (
+                self.is_rough
+                and steps < _AMPLE_STEPS // 2
+                and doubt > max(33 * self._wanted, 5 * enough)
+            )
+            steps = min(steps * (4 if is_far else 2), self._most_steps)
             result, doubt = attempt(lattice_of(steps))
         if not (doubt <= worst and unseen <= worst):
             raise NoAnswerError(
@@ -131,7 +163,7 @@ class RenewalSolver:
     def _kink_steps(self, octave: int) -> int:
         """A few steps for each kink, where evenly spaced kinks could make waves of their own."""
         kinks, end = self._life.kinks, math.ldexp(self._unit, octave)
-        if not self.is_rough or end > 2 * SMOOTH_FROM * kinks[-1]:
+        if not self.is_rough or self._sketched or end > 2 * SMOOTH_FROM * kinks[-1]:
             return _FEWEST_STEPS
         needed = 4 * bisect(kinks, end) * max(end / kinks[-1], 1.0)
         return min(1 << int(needed).bit_length(), _AMPLE_STEPS)
@@ -160,7 +192,7 @@ class RenewalSolver:
         if doubt <= self._wanted:
             while steps > _FEWEST_STEPS and doubt_with(steps // 2) <= self._wanted:
                 steps //= 2
-        while not self._suffices(steps, doubt, self._worst) and steps < _MOST_STEPS:
+        while not self._suffices(steps, doubt, self._worst) and steps < self._most_steps:
             steps *= 2
             doubt = doubt_with(steps)
         return steps, max(unseen / 2, doubt)

@@ -6,24 +6,23 @@ from each earlier one as good as new or as old as it was.
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.minimal_repairs import repair_totals
-from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
-from maintopt_core.policies.contract import Cycle, Event, Kind, Policy
+from maintopt_core.policies.contract import Cycle, Event, Kind
+from maintopt_core.policies.cycles.sketch import CountsRenewals
 from maintopt_core.policies.play import AS_OLD, NEW, Response
 
 MOST_WAVES = 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountedFailures(Policy):
+class CountedFailures(CountsRenewals):
     renews: ClassVar[bool]
     """Whether an outlasted failure makes the unit as good as new."""
     outlasted_kind: ClassVar[Kind]
@@ -40,6 +39,10 @@ class CountedFailures(Policy):
     @abstractmethod
     def series(self, second: float) -> Series:
         """Which failures the cycle outlasts."""
+
+    @property
+    def is_sketched(self) -> bool:
+        return self.renews and super().is_sketched
 
     def cost_floor(self, age: Floats, second: Floats) -> Floats:
         return min(self.preventive_cost, self.failure_cost) / age
@@ -76,11 +79,7 @@ class CountedFailures(Policy):
         for each in np.unique(second).tolist():
             chosen, series = second == each, self.series(each)
             if self.renews:
-                totals[:, chosen] = self._renewals.totals(series, age[chosen])
+                totals[:, chosen] = self.renewals.totals(series, age[chosen])
             else:
                 totals[:, chosen] = repair_totals(self.lifetime, series, age[chosen], rates=rates)
         return totals
-
-    @cached_property
-    def _renewals(self) -> Renewals:
-        return Renewals(self.lifetime)

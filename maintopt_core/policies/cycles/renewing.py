@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
-from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.numerics.arrays import Floats, filled_in, thinned
 from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.cycles.renewal_ages import renewing_floor, settled_age, wave_ages
+from maintopt_core.policies.cycles.sketch import rough_count
 from maintopt_core.policies.models.age import Age
 
 _WAVES, _STEP, _MOST_AGES = 4, 0.2, 200  # the step is in log age
@@ -51,9 +51,11 @@ class RenewsEveryFailure:
         ages = np.append(wave_ages(life, _WAVES), settled_age(life))
         ages = np.unique(ages[(ages > 0) & (ages < math.inf)])
         ages = thinned(filled_in(ages, _STEP), _MOST_AGES)
-        floors, renewals = self.cost_floor(ages, ages), Renewals(life)
+        floors = self.cost_floor(ages, ages)
         trial = ages[floors.argmin()]
-        reached = (self.preventive_cost + self.interim_cost * renewals.count(trial)) / trial
+        reached = (
+            self.preventive_cost + self.interim_cost * np.add(*rough_count(life, trial))
+        ) / trial
         rate = min(float(reached), self.interim_cost / life.mean)
         hopeful = np.flatnonzero(floors <= max(float(reached), floors.min()) * _MARGIN)
         ages = ages[: hopeful[-1] + 2]
@@ -61,7 +63,8 @@ class RenewsEveryFailure:
         if rate * ages[-1] < surcharge:
             return True
         ages = ages[max(np.searchsorted(ages, _SHORT * surcharge / rate) - 1, 0) :]
-        costs = self.preventive_cost + self.interim_cost * renewals.count(ages)
+        counts, errors = rough_count(life, ages)
+        costs = self.preventive_cost + self.interim_cost * (counts + errors)
         excess = costs - min((costs / ages).min(), rate) * ages
         peaks = np.maximum.accumulate(np.fmax(excess, costs[0]))
-        return bool(_MARGIN * (peaks - excess).max() < surcharge)
+        return bool(_MARGIN * (peaks - excess + self.interim_cost * errors).max() < surcharge)

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt_core.lifetimes.processes.renewals import Renewals
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.renewal.series import Row, Series
 from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.cycles.basic import BasicPolicy, Run
 from maintopt_core.policies.cycles.discounting import discounted_run
 from maintopt_core.policies.cycles.renewal_ages import fewest_failures, settled_age, wave_ages
+from maintopt_core.policies.cycles.sketch import CountsRenewals
 from maintopt_core.policies.models.age import Age
 from maintopt_core.policies.play import NEW, Failure, Response
 
@@ -21,7 +21,7 @@ _FORGOTTEN = 700.0  # discount_rate * age, past which the discount factor underf
 
 
 @dataclass(frozen=True, kw_only=True)
-class Block(BasicPolicy):
+class Block(BasicPolicy, CountsRenewals):
     """Replace the unit at a fixed interval, whatever its age, and also when it fails."""
 
     name = "block"
@@ -32,7 +32,7 @@ class Block(BasicPolicy):
     def run(self, age: Floats) -> Run:
         rate = self.discount_rate
         if not rate:
-            return Run(age, np.ones_like(age), self._renewals.count(age), 1 / self.lifetime.mean)
+            return Run(age, np.ones_like(age), self.renewals.count(age), 1 / self.lifetime.mean)
         is_near = age * rate < _FORGOTTEN
         # With no planned replacement in sight, each life repeats the first at a lower value.
         first = self._first_life(np.array([math.inf]))
@@ -44,7 +44,7 @@ class Block(BasicPolicy):
 
     def _discounted(self, age: Floats) -> tuple[Floats, Floats, Floats]:
         rate = self.discount_rate
-        later = self._renewals.later(Series(ratio=self.failure_discount, discount=rate), age, 1)
+        later = self.renewals.later(Series(ratio=self.failure_discount, discount=rate), age, 1)
         failures = self._first_life(age).failures + later[Row.SURVIVED]
         fading, lost = np.exp(-rate * age), self.failure_loss * self._weighted(age, 1)[Row.SURVIVED]
         # What discounting takes from the value 1, it takes while running or during the stops.
@@ -91,11 +91,7 @@ class Block(BasicPolicy):
 
     def _weighted(self, age: Floats, rows: int) -> Floats:
         """The renewal function and density, each failure discounted by the stops before it."""
-        return self._renewals.endless(age, rows, self.failure_discount)
-
-    @cached_property
-    def _renewals(self) -> Renewals:
-        return Renewals(self.lifetime)
+        return self.renewals.endless(age, rows, self.failure_discount)
 
     @cached_property
     def _first_life(self) -> Callable[[Floats], Run]:

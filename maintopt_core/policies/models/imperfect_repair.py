@@ -91,7 +91,7 @@ class ImperfectRepair(Policy):
             has_more &= age > limit
         return rate(fewest)
 
-    def estimate(self, age: Floats) -> tuple[Floats, Floats] | None:
+    def estimate(self, age: Floats, second: Floats) -> tuple[Floats, Floats] | None:
         if not (self._repairs.is_solved_for and self.lifetime.kinks):
             return None
         count, error = np.full((2, age.size), np.nan)  # which leaves never in question

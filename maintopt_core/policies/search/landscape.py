@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintopt_core.numerics.arrays import Floats, Ints, thinned
+from maintopt_core.numerics.arrays import Flags, Floats, Ints, thinned
 from maintopt_core.numerics.mesh import log_middle
 from maintopt_core.outcomes import NEGLIGIBLE_SAVING
 from maintopt_core.policies.contract import Policy
@@ -56,14 +56,27 @@ class Landscape:
         rates = self.policy.cost_rate(age, second)
         return np.where(np.isnan(rates), np.inf, rates)
 
-    def screened(self, age: Floats, second: Floats, level: float | None = None) -> Floats:
-        """As `rates` where they may equal the level, or else be the lowest; estimates elsewhere."""
-        if not (estimate := self.policy.estimate(age)):
+    def screened(self, age: Floats, second: Floats, level: float) -> Floats:
+        """As `rates` where they may equal the level; estimates elsewhere."""
+        if not (estimate := self.policy.estimate(age, second)):
             return self.rates(age, second)
         rates, errors = estimate
-        excess = rates - np.fmin.reduce(rates + errors) if level is None else np.abs(rates - level)
-        is_open = ~(excess > errors)
-        rates[is_open] = self.rates(age[is_open], second[is_open])
+        return self._priced(age, second, rates, ~(np.abs(rates - level) > errors))
+
+    def _scanned(self, age: Floats, second: Floats, curve: Ints) -> Floats:
+        """As `rates` where they may be their curve's lowest; estimates elsewhere."""
+        if not (estimate := self.policy.estimate(age, second)):
+            return self.rates(age, second)
+        rates, errors = estimate
+        reached = np.full(curve.max() + 1, np.inf)
+        np.fmin.at(reached, curve, rates + errors)
+        least = np.fmax(rates - errors, self.floors(age, second) if self.policy.is_sketched else 0)
+        is_open = ~(least > reached[curve]) | np.isnan(rates)
+        return self._priced(age, second, np.fmax(rates, least), is_open)
+
+    def _priced(self, age: Floats, second: Floats, rates: Floats, is_open: Flags) -> Floats:
+        if is_open.any():
+            rates[is_open] = self.rates(age[is_open], second[is_open])
         return rates
 
     def floors(self, age: Floats, second: Floats) -> Floats:
@@ -126,22 +139,21 @@ class Landscape:
         grids = self._hopeful(
             [grid[: end + 2] for grid, end in zip(grids, ends, strict=True)], held
         )
-        scan = Scan.of(lambda age, curve: self.screened(age, held[curve]), grids)
+        scan = Scan.of(lambda age, curve: self._scanned(age, held[curve], curve), grids)
         ages, rates = self._lowest(lambda age, curve: self.rates(age, held[curve]), scan)
         return _points(ages, held, rates)
 
     def best_switch_ages(self, ages: Sequence[float]) -> list[Point]:
         """The best positive, finite switch age for each age."""
+        if not ages:
+            return []
         held, shares = np.array(ages, dtype=float), np.concatenate([_GAPS, 1 - _GAPS])
         grids = [self.grid(high=age, more=age * shares) for age in ages]
         # Earlier, what a switch gains at a failure hardly depends on when that comes.
         soonest = _GAPS[0] * np.minimum(held, self._shortest_scale)
         grids = [grid[grid >= low] for grid, low in zip(grids, soonest, strict=True)]
-
-        def curves(at: Floats, curve: Ints) -> Floats:
-            return self.rates(held[curve], at)
-
-        return _points(held, *self._lowest(curves, Scan.of(curves, grids)))
+        scan = Scan.of(lambda at, curve: self._scanned(held[curve], at, curve), grids)
+        return _points(held, *self._lowest(lambda at, curve: self.rates(held[curve], at), scan))
 
     @cached_property
     def _shortest_scale(self) -> float:
@@ -155,9 +167,11 @@ class Landscape:
         if not floors.any():
             return grids
         by_grid = np.split(floors, np.cumsum(sizes)[:-1])
-        trials = [grid[each.argmin()] for grid, each in zip(grids, by_grid, strict=True)]
+        trials = np.array([grid[each.argmin()] for grid, each in zip(grids, by_grid, strict=True)])
+        estimate = self.policy.estimate(trials, seconds) if self.policy.is_sketched else None
+        costs = np.fmin(np.add(*estimate), np.inf) if estimate else self.rates(trials, seconds)
         kept = []
-        for grid, floor, reached in zip(grids, by_grid, self.rates(trials, seconds), strict=True):
+        for grid, floor, reached in zip(grids, by_grid, costs, strict=True):
             hopeful = np.flatnonzero(floor <= max(reached, floor.min()))
             kept.append(grid[max(hopeful[0] - 1, 0) : hopeful[-1] + 2])
         return kept
@@ -175,6 +189,25 @@ class Landscape:
                 curves, np.concatenate(more), spans.curve.repeat([*map(len, more)])
             )
         return lowest_points(curves, scan)
+
+
+class Sketch(Landscape):
+    """The policy's estimates in place of its costs."""
+
+    def rates(self, age: ArrayLike, second: ArrayLike) -> Floats:
+        ages, seconds = np.broadcast_arrays(np.asarray(age, float), np.asarray(second, float))
+        if not (estimate := self.policy.estimate(ages.ravel(), seconds.ravel())):
+            return super().rates(age, second)
+        return np.asarray(np.fmin(estimate[0], np.inf).reshape(ages.shape))
+
+    def _scanned(self, age: Floats, second: Floats, curve: Ints) -> Floats:
+        return self.rates(age, second)
+
+    def may_be_near_best(self, points: Sequence[Point], factor: float) -> Flags:
+        """Which of the points may truly cost at most this factor more than the best of them."""
+        ages, seconds, rates = np.array([(at.age, at.second, at.rate) for at in points]).T
+        rates, errors = self.policy.estimate(ages, seconds) or (rates, np.full_like(rates, np.inf))
+        return np.asarray(~(rates - errors > factor * np.fmin.reduce(rates + errors)))
 
 
 landscape_of = lru_cache(maxsize=8)(Landscape)

@@ -1,18 +1,20 @@
 """The best age and switch age together: every edge, then every valley between them."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from maintopt_core.numerics.arrays import Floats, thinned
 from maintopt_core.numerics.libraries import special
-from maintopt_core.policies.search.landscape import TIE, Landscape, Point, simplest_best
+from maintopt_core.policies.search.landscape import TIE, Landscape, Point, Sketch, simplest_best
 from maintopt_core.policies.search.lines import Scan, lowest_points
 
 _SHARES = np.array([0.07, 0.2, 0.34, 0.48, 0.61, 0.72, 0.82, 0.9, 0.96])
 _PROFILE_AGES = 28
 _HOPELESS = 2.0  # times the best edge: no valley lies between edges that both cost more
 _FAR = 16.0  # times the last age that resolves the lifetime
+_CONTENDING = 1.005  # times the best that a sketch reaches, since a descent may stop at a corner
 _MOST_ROUNDS = 8
 _MOST_NEWTON_STEPS = 30
 _STEPS_OF_GRACE = 4
@@ -39,20 +41,37 @@ def best_pair(landscape: Landscape) -> Point:
     far = _FAR * float(landscape.policy.search_ages.max())
     ages = [at.age if at.rate < never else min(at.age, far) for at in (at_once, unswitched)]
     ages = list(dict.fromkeys(ages))
+    valleys = None
+    if landscape.policy.is_sketched and not landscape.policy.switches_without_age:
+        ages, valleys = _contenders(landscape, ages, [at_once, unswitched], never)
     if landscape.policy.switches_without_age:
         ageless, *starts = landscape.best_switch_ages([math.inf, *ages])
     else:
         ageless, starts = simplest_best(corners), landscape.best_switch_ages(ages)
+    switches = {start.age: start for start in starts}
     edges = [at_once, unswitched, ageless]
     simple = simplest_best([*corners, *edges])
     if ageless.rate < never:
         starts += landscape.best_ages([ageless.second])
-    starts += _valleys(landscape, edges)
+    starts += _valleys(landscape, edges) if valleys is None else valleys
     inside = min(descend(landscape, starts, simple.rate), key=lambda point: point.rate)
     if inside.rate >= simple.rate * (1 - TIE / 100) and not len(landscape.kinks):
         return simple
-    inside = _settle(landscape, inside)
+    inside = _settle(landscape, inside, switches)
     return simplest_best([simple, *landscape.points(math.inf, inside.second), inside])
+
+
+def _contenders(
+    landscape: Landscape, ages: list[float], edges: list[Point], never: float
+) -> tuple[list[float], list[Point]]:
+    """Of these ages, and of the valleys, those from which a sketch descends to about its best."""
+    sketch = Sketch(landscape.policy)
+    starts = sketch.best_switch_ages(ages) + _valleys(sketch, edges)
+    ends = descend(sketch, starts, min(never, *(edge.rate for edge in edges)))
+    contends = sketch.may_be_near_best(ends, _CONTENDING)
+    valleys = [(at.age, at.second) for at in compress(ends[len(ages) :], contends[len(ages) :])]
+    priced = landscape.points(*np.transpose(valleys)) if valleys else []
+    return list(compress(ages, contends)), priced
 
 
 def _valleys(landscape: Landscape, edges: list[Point]) -> list[Point]:
@@ -80,12 +99,20 @@ def _valleys(landscape: Landscape, edges: list[Point]) -> list[Point]:
     return [Point(ages[at], ages[at] * _SHARES[at], rates[at]) for at in np.flatnonzero(is_dip)]
 
 
-def _settle(landscape: Landscape, point: Point) -> Point:
-    """Searches each whole axis in turn, which finds the corners that Newton's method cannot."""
+def _settle(landscape: Landscape, point: Point, switches: dict[float, Point]) -> Point:
+    """Searches each whole axis in turn, which finds the corners that Newton's method cannot.
+
+    `switches` holds the best point at each age that has been searched already.
+    """
+    ages: dict[float, Point] = {}
     for _ in range(_MOST_ROUNDS):
         before = point.rate
-        point = _unless_worse(landscape.best_switch_ages([point.age])[0], point)
-        point = _unless_worse(landscape.best_ages([point.second])[0], point)
+        if point.age not in switches:
+            (switches[point.age],) = landscape.best_switch_ages([point.age])
+        point = _unless_worse(switches[point.age], point)
+        if point.second not in ages:
+            (ages[point.second],) = landscape.best_ages([point.second])
+        point = _unless_worse(ages[point.second], point)
         if not point.rate < before * (1 - TIE / 100):
             break
         (point,) = descend(landscape, [point], math.inf)
