@@ -61,3 +61,14 @@ def test_a_staircase_is_not_sketched():
     ages = np.add.outer(np.arange(1, 51), [0, 0.2]).ravel()
     stairs = Table((0.0, *ages), tuple(np.linspace(1, 0.04, 51).repeat(2)[:-1]))
     assert posed("block", stairs, PRICES).estimate(np.ones(1), np.zeros(1)) is None
+
+
+@pytest.mark.parametrize("failures", [20, 200, 600])
+def test_over_a_long_cycle_repairs_come_at_the_rate_of_a_tables_tail(failures):
+    life = simulated_table(failures, 0.5)
+    policy = posed("block_then_repair", life, PRICES)
+    switch_ages = np.array([0.1, 1, 10])
+    far = policy.cost_rate(1e15, switch_ages)
+    assert far == approx(1.5 * life.limiting_hazard, rel=1e-11)
+    rates, errors = policy.estimate(np.full(3, 1e6), switch_ages)
+    assert (np.abs(rates - policy.cost_rate(1e6, switch_ages)) <= errors / 2).all()

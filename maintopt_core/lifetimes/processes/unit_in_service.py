@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.processes.renewals import Renewals
-from maintopt_core.numerics.arrays import Floats, thinned
+from maintopt_core.numerics.arrays import Floats, Ints, thinned
 from maintopt_core.numerics.renewal.convolution import Mirror, Nodes, StieltjesRule, panels
 
 # By the number of kinks, since each one adds a panel.
@@ -20,6 +20,7 @@ _RULES = (
 _SKETCH_RULE = StieltjesRule(3, 3e-4)
 _SKETCH_KINKS = 24
 _SPENT_LEVELS = np.array([45.0, 70, 120, 300, 700])  # the first whose survivors add no running time
+_ALL = slice(None)
 _RUNG = 4.0
 _DEEPEST_RUNG = -40
 _FINEST_DETAIL = 1e-8
@@ -45,6 +46,13 @@ class UnitInService:
     def repairs(self, switch: Floats, age: Floats, count: Floats) -> Floats:
         """The expected minimal repairs between the two ages, the later one below `max_age`."""
         return self._means.repairs(switch / self._unit, age / self._unit, count)
+
+
+def shared_repairs(life: Lifetime, gap: Floats) -> Floats:
+    """Those past the last kink, which over a long gap a unit of any age needs much alike."""
+    if not (life.kinks and 0 < life.limiting_hazard < math.inf):
+        return np.zeros_like(gap)
+    return np.maximum(life.cumulative_hazard(gap) - life.cumulative_hazard(life.kinks[-1]), 0.0)
 
 
 class _Means:
@@ -80,18 +88,21 @@ class _Means:
         life, gap = self._life, age - switch
         start, count = self._no_later_than_steady(switch, count)
 
-        def repairs_from(own_age: Floats, gap: Floats) -> Floats:
+        # Left in the integral, their error would pass for a saving over never replacing.
+        shared = shared_repairs(life, gap)
+
+        def repairs_from(own_age: Floats, whose: Ints | slice = _ALL) -> Floats:
             level = life.cumulative_hazard(own_age)
-            more = life.cumulative_hazard(own_age + gap) - level
+            more = life.cumulative_hazard(own_age + gap[whose]) - level - shared[whose]
             return np.where(level < 700, np.exp(-level) * more, 0.0)
 
         mirrors = [(start, self._life_edges)]
         if life.kinks:
             steep = life.max_age * _APPROACH if life.max_age < math.inf else []
             mirrors.append((start + gap, np.append(self._life_edges, steep)))
-        repairs = repairs_from(start, gap) + count * repairs_from(0 * gap, gap)
+        repairs = shared + repairs_from(start) + count * repairs_from(0 * gap)
         for nodes, counts in self._nodes(start, mirrors):
-            later = repairs_from(start[nodes.owners] - nodes.ages, gap[nodes.owners])
+            later = repairs_from(start[nodes.owners] - nodes.ages, nodes.owners)
             parts = self._rule.integrate(counts, later[nodes.by_panel])
             repairs -= np.bincount(nodes.panel_owners, parts, age.size)
         return np.where(np.isnan(repairs), math.inf, repairs)  # the hazard has overflowed

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maintopt_core.lifetimes.processes.unit_in_service import shared_repairs
 from maintopt_core.numerics.arrays import Floats
 from maintopt_core.policies.contract import ENDLESS_REPAIR, Cycle, Event, Kind
 from maintopt_core.policies.cycles.block_first import BlockFirst
@@ -12,6 +13,7 @@ from maintopt_core.policies.cycles.renewal_ages import fewest_failures
 from maintopt_core.policies.play import AS_OLD, NEW, Failure, Response
 
 _HOPELESS_REPAIRS = 1e12  # no cycle with more than this many is a dip worth finding
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +52,16 @@ class BlockThenRepair(BlockFirst):
         repaired = np.where(switch < age, np.exp(-before) * (by_age - before), 0.0)
         cost = self.preventive_cost + self.interim_cost * renewed + self.repair_cost * repaired
         return np.asarray(cost / age)
+
+    def sketch_errors(
+        self, age: Floats, second: Floats, rates: Floats, one_of_each: Floats
+    ) -> Floats:
+        """The repairs that all units share are not sketched."""
+        life = self.lifetime
+        shared = shared_repairs(life, age - np.minimum(second, age))
+        exact = self.repair_cost * (shared - life.limiting_hazard * life.kinks[-1]) / age
+        sketched = np.abs(rates - np.fmax(exact, 0.0))
+        return super().sketch_errors(age, second, sketched, one_of_each) + _ROUNDING * rates
 
     def on_failure(self, failure: Failure) -> Response:
         is_late = failure.time > failure.decision
