@@ -89,7 +89,7 @@ class Fit(Estimate):
             return math.inf if side > 0 else 0.0
         return self._value(name, place)
 
-    def place_at(self, name: str, score: float) -> float:
+    def place_at(self, name: str, score: float, quicker: Curve | None = None) -> float:
         """The log parameter at which the signed root of its profile's deviance is `score`."""
         likelihood = self.likelihood
         profile: Curve
@@ -100,7 +100,8 @@ class Fit(Estimate):
         if abs(score) < 1e-9:
             return place
         step = score / math.sqrt(self.failures)
-        return find_fall(profile, Peak(place, self.height), score * score / 2, step, limits)
+        top = Peak(place, self.height)
+        return find_fall(quicker or profile, top, score * score / 2, step, limits)
 
     def _form_profile(self, log_form: float) -> float:
         if self.model.size in self.held:

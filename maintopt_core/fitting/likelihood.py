@@ -1,13 +1,14 @@
 """The log-likelihood of one family over the logs of its form and size, and its profiles."""
 
 import math
-from functools import cache, cached_property
+from collections.abc import Mapping
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from maintopt_core.fitting.models import Model
 from maintopt_core.fitting.observations import Observations
-from maintopt_core.fitting.search import WORST, Limits, Peak, find_peak
+from maintopt_core.fitting.search import WORST, Limits, Peak, find_peak, peak_beside
 from maintopt_core.fitting.weibull import WeibullProfile
 from maintopt_core.lifetimes.families import Exponential, Normal, Weibull
 
@@ -44,6 +45,17 @@ class Likelihood:
             return peak
         start, width = self.model.size_guess(form)
         return find_peak(lambda size: self(log_form, size), start, width, self.size_limits)
+
+    def best_size_beside(self, log_form: float, known: Mapping[float, Peak]) -> Peak:
+        """Quicker, by following the best sizes of other forms."""
+        if self.closed_form:
+            return self.best_size(log_form)
+        forms = sorted(known, key=lambda form: abs(form - log_form))[:2]
+        near, *far = (known[at].place - self.model.size_guess(math.exp(at))[0] for at in forms)
+        trend = (far[0] - near) * (log_form - forms[0]) / (forms[1] - forms[0]) if far else 0.0
+        start, width = self.model.size_guess(math.exp(log_form))
+        peak = peak_beside(partial(self, log_form), start + near + trend, width, self.size_limits)
+        return peak or self.best_size(log_form)
 
     @cached_property
     def _survivals(self) -> tuple[np.ndarray, np.ndarray]:

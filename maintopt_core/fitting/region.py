@@ -7,7 +7,7 @@ likelihood contour, however bent that is in the parameters themselves.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +30,7 @@ class Region:
         self._fit = fit
         self.dimensions = len(fit.free)
         self._is_form_free = fit.model.form in fit.free
-        self._ridge: dict[float, tuple[float, Peak]] = {}
+        self._ridge = cache(self._on_ridge)
 
     def lifetime(self, first: float, second: float) -> Lifetime:
         return self._fit.lifetime_at(*self.place(first, second))
@@ -46,7 +46,7 @@ class Region:
         if self.dimensions == 1:
             place = fit.place_at(fit.free[0], first)
             return (place, fit.log_size) if self._is_form_free else (fit.log_form, place)
-        log_form, peak = self._on_ridge(first)
+        log_form, peak = self._ridge(first)
         if abs(second) < 1e-9:
             return log_form, peak.place
         _, spread = fit.model.size_guess(math.exp(log_form))
@@ -111,7 +111,13 @@ class Region:
         return [self.lifetime(first, second) for first, second in scores.T.tolist()]
 
     def _on_ridge(self, first: float) -> tuple[float, Peak]:
-        if first not in self._ridge:
-            log_form = self._fit.place_at(str(self._fit.model.form), first)
-            self._ridge[first] = log_form, self._fit.likelihood.best_size(log_form)
-        return self._ridge[first]
+        fit = self._fit
+        known = {fit.log_form: Peak(fit.log_size, fit.height)}
+
+        def peak_at(log_form: float) -> Peak:
+            if log_form not in known:
+                known[log_form] = fit.likelihood.best_size_beside(log_form, known)
+            return known[log_form]
+
+        log_form = fit.place_at(str(fit.model.form), first, lambda at: peak_at(at).height)
+        return log_form, peak_at(log_form)

@@ -42,6 +42,22 @@ def find_peak(curve: Curve, start: float, width: float, limits: Limits) -> Peak:
     return Peak(best + (float(found.x) - 1) * width, -float(found.fun))
 
 
+def peak_beside(curve: Curve, place: float, width: float, limits: Limits) -> Peak | None:
+    """By Newton's method, from a good guess; None if that does not do."""
+    step = 3e-4 * width
+    for _ in range(5):
+        if not limits[0] + width < place < limits[1] - width:
+            break
+        left, middle, right = (curve(place + side * step) for side in (-1, 0, 1))
+        slope, bend = (right - left) / 2, 2 * middle - left - right
+        if not bend > max(1e-13 * abs(middle), abs(slope) * step / width):
+            break
+        place, gain = place + step * slope / bend, slope * slope / bend / 2
+        if gain < 1e-8:
+            return Peak(place, middle + gain)
+    return None
+
+
 def polished(curve: Curve, peak: Peak, width: float) -> float | None:
     """The peak's place to full accuracy, from its slope; None if the curve is not smooth there."""
     step = 1e-3 * width
