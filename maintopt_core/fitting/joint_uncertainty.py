@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache, cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from maintopt_core.numerics.arrays import Floats
 from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError
 from maintopt_core.policies.contract import Policy
-from maintopt_core.policies.nearby import Plan, best_among, best_like
+from maintopt_core.policies.nearby import Plan, age_beside, best_like
 from maintopt_core.policies.optimiser import Held
+
+Found = TypeVar("Found")
 
 _ROUNDS, _SETTLED, _NO_GAIN = 3, 0.003, 2e-5  # in log age
 _ROUGHLY = 2e-4  # of a standard error
@@ -28,22 +31,22 @@ class JointUncertainty:
     def __init__(
         self, surface: Surface, policy_for: Callable[[Lifetime], Policy], held_second: float | None
     ) -> None:
-        @cache
-        def solve(beside: Plan | None, *place: float) -> Solved:
-            try:
-                policy, held = (
-                    policy_for(surface.lifetime_at(np.array(place))),
-                    Held(second=held_second),
-                )
-                if beside:
-                    return Solved(best_among(policy, held, [beside]), 1.0)
-                peak = tuple(surface.peak.tolist())
-                known = [] if place == peak else [solve(None, *peak).best]
-                return Solved(best_like(policy, held, known), 1.0)
-            except MaintoptError as error:
-                raise no_answer_for_one(error) from None
+        self._surface, self._policy_for, self._held = surface, policy_for, Held(second=held_second)
+        self._solved = cache(self._solve_at)
 
-        self._surface, self._solve = surface, solve
+    def _solve(self, place: Floats) -> Solved:
+        return self._solved(*place.tolist())
+
+    def _solve_at(self, *place: float) -> Solved:
+        peak = self._surface.peak
+        known = [] if place == tuple(peak.tolist()) else [self._solve(peak).best]
+        return Solved(self._under(np.array(place), partial(best_like, known=known)), 1.0)
+
+    def _under(self, place: Floats, search: Callable[[Policy, Held], Found]) -> Found:
+        try:
+            return search(self._policy_for(self._surface.lifetime_at(place)), self._held)
+        except MaintoptError as error:
+            raise no_answer_for_one(error) from None
 
     def age_bound(self, side: int, confidence: float) -> float:
         """The earliest (side -1) or latest (1) optimal age found within the likelihood contour."""
@@ -56,10 +59,12 @@ class JointUncertainty:
             inner = max(self._axis_ends, key=aim, default=surface.peak)
             starts += [inner] if aim(inner) > aim(starts[0]) else []
         best = max((self._climb(side, start, confidence) for start in starts), key=aim)
-        return self._solve(None, *best.tolist()).best.age
+        return self._solve(best).best.age
 
     def _aim(self, side: int, place: Floats, beside: Plan | None = None) -> float:
-        return side * float(np.log(self._solve(beside, *place.tolist()).best.age))
+        if beside:
+            return side * float(np.log(self._under(place, partial(age_beside, known=beside))))
+        return side * float(np.log(self._solve(place).best.age))
 
     def _climb(self, side: int, best: Floats, confidence: float) -> Floats:
         surface, aim, radius = self._surface, partial(self._aim, side), _radius(confidence)
@@ -67,7 +72,7 @@ class JointUncertainty:
             if not math.isfinite(before := aim(best)):
                 break
             tried = [best]
-            nearby = partial(aim, beside=self._solve(None, *best.tolist()).best)
+            nearby = partial(aim, beside=self._solve(best).best)
             for tangent in self._tangents(nearby, best):
                 ahead = surface.highest(tangent, confidence, _ROUGHLY)
                 promised = tangent(ahead) - tangent(best)
@@ -109,7 +114,7 @@ class JointUncertainty:
     def expected_regret(self, age: float, second: float) -> float:
         """By the three-point Gauss-Hermite rule along each axis, whose effects are added."""
         places = self._surface.peak, *self._axis_ends
-        middle, *others = (self._solve(None, *at.tolist()).regret(age, second) for at in places)
+        middle, *others = (self._solve(at).regret(age, second) for at in places)
         return (
             middle
             if middle == math.inf

@@ -115,7 +115,7 @@ class Mixture(System):
         return np.asarray(total / reduce(add, self.shares))
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
-        levels = [(share, group.cumulative_hazard(age)) for share, group in self._weighted]
+        levels = [(share, group._cumulative_hazard(age)) for share, group in self._weighted]
         failed = np.asarray(sum(share * -np.expm1(-level) for share, level in levels))
         whole, is_late = np.asarray(-np.log1p(-failed)), failed >= 0.5
         if is_late.any():
@@ -124,14 +124,14 @@ class Mixture(System):
         return whole
 
     def _raw_hazard(self, age: Floats) -> Floats:
-        logs = [np.log(share) - group.cumulative_hazard(age) for share, group in self._weighted]
-        rates, top = [group.hazard(age) for group in self.groups], reduce(np.maximum, logs)
+        logs = [np.log(share) - group._cumulative_hazard(age) for share, group in self._weighted]
+        rates, top = [group._hazard(age) for group in self.groups], reduce(np.maximum, logs)
         weights = [np.exp(each - top) for each in logs]
         total = sum(np.where(w > 0, w * rate, 0.0) for w, rate in zip(weights, rates, strict=True))
         return np.where(top > -np.inf, total / sum(weights), reduce(np.minimum, rates))
 
     def _mtgo(self, age: Floats) -> Floats:
-        return np.asarray(sum(share * group.mtgo(age) for share, group in self._weighted))
+        return np.asarray(sum(share * group._mtgo(age) for share, group in self._weighted))
 
 
 def _least(values: Iterable[float]) -> float:

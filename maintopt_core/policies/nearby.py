@@ -27,8 +27,9 @@ from maintopt_core.policies.search.lines import Spans, only_minima
 from maintopt_core.policies.search.switch_age import descend
 
 _MARGIN, _WIDEST = 0.15, 1.7  # in log age: beyond the known ages, and of the whole stretch
+_PROBE = 2e-3
 _MOST_COUNTS = 4
-_STRIDES = np.array([0.02, 0.06, 0.13, 0.25, 0.5, 1, 2, 4])  # in log age
+_STRIDES = np.array([0.02, 0.06, 0.13, 0.25, 0.5, 1, 2])  # in log age
 _MOVES = np.concatenate([-_STRIDES, [0.0], _STRIDES])
 _OTHER_SHARES = np.array([0.01, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95, 0.995])
 _OTHER_COUNTS = (2.0, 3.0, 5.0, 10.0)
@@ -77,6 +78,19 @@ def best_among(policy: Policy, held: Held, known: Sequence[Plan]) -> Plan:
     if point is None:
         return best_like(policy, held, known)
     return Plan(policy, point.age, point.second, Status.OPTIMAL)
+
+
+def age_beside(policy: Policy, held: Held, known: Plan) -> float:
+    """The best age for a policy that differs very slightly from the plan's: enough for a slope."""
+    is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
+    second = math.inf if is_free_switch and known.second >= known.age else known.second
+    if known.pays and not policy.kinks and not (is_free_switch and 0 < second < math.inf):
+        ages = known.age * np.exp([-_PROBE, 0.0, _PROBE])
+        left, middle, right = policy.to_minimise.cost_rate(ages, second).tolist()
+        fall, bend = (left - right) / 2, left - 2 * middle + right
+        if abs(fall) < 10 * bend > 1e-11 * middle:
+            return known.age * math.exp(_PROBE * fall / bend)
+    return best_among(policy, held, [known]).age
 
 
 def best_like(policy: Policy, held: Held, known: Sequence[Plan]) -> Plan:
@@ -153,7 +167,7 @@ def _plans_round(
         seconds = np.minimum([second, second + 1, 2 * second, 8 * second], policy.most_failures)
     elif policy.second is Second.SWITCH_AGE and 0 < second < math.inf:
         if age < math.inf:
-            shares = special.expit(special.logit(second / age) + np.log(factors[4:-4:4]))
+            shares = special.expit(special.logit(second / age) + np.log(factors[3:-3:4]))
             return ages.repeat(len(shares)), np.outer(ages, shares).ravel()
         seconds = np.minimum(second * factors, policy.farthest_age)
     return ages.repeat(len(seconds)), np.tile(seconds, len(ages))

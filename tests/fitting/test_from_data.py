@@ -11,7 +11,7 @@ from maintopt_core.fitting.estimation import fit_family
 from maintopt_core.fitting.observations import Observations
 from maintopt_core.fitting.region import Region
 from maintopt_core.fitting.small_samples import Correction
-from maintopt_core.lifetimes.families import Gamma, Lognormal, Normal, Weibull
+from maintopt_core.lifetimes.families import Gamma, Gompertz, Lognormal, Normal, Weibull
 from maintopt_core.policies.fleets.weibull_age import solve_weibull_age, weibull_age_cost_rate
 from tests.calls import call, refusal
 from tests.fitting.samples import FAMILIES, fit
@@ -305,3 +305,15 @@ def test_an_edge_of_never_that_only_grazes_the_contour_is_found(
         (result["age_high"], max(ring)) if side > 0 else (result["age_low"], min(ring))
     )
     assert number(found) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("size", [3, 400])
+@pytest.mark.parametrize("family", [Gamma, Gompertz, Lognormal, Normal])
+def test_a_places_scores_add_up_to_its_deviance(family, size):
+    ages = lives(4, size)
+    found = fit_family(Observations.of(ages, ages), family)
+    for first, second in (-1.1, 0.0), (0.4, -1.5), (1.5, 0.0):
+        height = found.likelihood(*Region(found).place(first, second))
+        assert 2 * (found.height - height) == pytest.approx(first**2 + second**2, rel=1e-7)
+        log_form, _ = Region(found).place(first, second)
+        assert log_form == pytest.approx(found.place_at(found.model.form, first), abs=1e-7)

@@ -15,7 +15,7 @@ from maintopt_core.numerics.renewal.convolution import sum_of_two
 from maintopt_core.numerics.renewal.life import resolving_edges
 from maintopt_core.outcomes import NoAnswerError
 from maintopt_core.policies.contract import Second
-from maintopt_core.policies.nearby import Plan, best_among, paying_near
+from maintopt_core.policies.nearby import Plan, age_beside, best_among, paying_near
 from maintopt_core.policies.optimiser import NOTHING_HELD, optimise
 from maintopt_core.policies.registry import policies
 
@@ -145,3 +145,11 @@ def test_free_replacement_has_no_best_age_whichever_extreme_is_cheaper(name, lif
     policy = posed(name, life, "preventive_cost=0; failure_cost=5; interim_cost=4; repair_cost=3")
     with pytest.raises(NoAnswerError, match="The sooner"):
         optimise(policy)
+
+
+@pytest.mark.parametrize("name", ["age", "block", *list(policies())[3:7], "block_then_repair"])
+def test_one_newton_step_follows_a_slight_change_of_lifetime(name):
+    one, other = (posed(name, f"weibull({shape}, 1)", PRICES) for shape in (3, 3.02))
+    known = Plan.best(one, NOTHING_HELD)
+    before, after = (age_beside(each, NOTHING_HELD, known) for each in (one, other))
+    assert after - before == approx(optimise(other).age - known.age, rel=0.01)
