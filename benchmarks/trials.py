@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from operator import sub
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -244,7 +245,7 @@ def any_fleet(folder: Path) -> Iterator[Row]:
     terms = {"discount_rate": 2e-4, "failure_time": 2, "max_failure_probability": 0.3}
     options = [list(pair) for pair in terms.items()]
     header = "policy", "lifetime", "preventive_cost", "failure_cost", "repair_cost", *terms
-    assets, checked = folder / "mixed.csv", range(0, rows, 97)
+    assets, few, checked = folder / "mixed.csv", folder / "few.csv", range(0, rows, 97)
     for policy, target in (("age", 300), ("periodic", 300), ("block", 15)):
         name, plan = f"OPT_{policy}", folder / f"{policy}.csv"
         expected = [value(name, lives[at], 1, price[at], options, "cost_rate") for at in checked]
@@ -252,20 +253,23 @@ def any_fleet(folder: Path) -> Iterator[Row]:
             pairs = zip(lives, price, strict=True)
             body = ((policy, life, 1, cost, cost, *terms.values()) for life, cost in pairs)
             csv.writer(file).writerows([header, *body])
+        few.write_bytes(b"".join(assets.read_bytes().splitlines(keepends=True)[:2]))
 
         # The sides take turns, as the machine's speed drifts. Rolled rows defeat the cache.
-        peer, in_range, whole = [], [], []
+        peer, in_range, start_up, whole = [], [], [], []
         for turn in range(5, 0, -1):
             peer.append(ask_peer("repyability_optimum", mixed_fleet(40, seed=4), "--cpu")[1])
             texts, costs = (each[turn:] + each[:turn] for each in (lives, price))
             call = name, texts, 1, costs, options, "cost_rate"
             (rates,), seconds = timed(value, [call], cpu_time)
             in_range.append(seconds)
-            whole.append(timed(maintopt, [("plan", assets, "--out", plan)], cpu_time)[1])
+            for times, register in (start_up, few), (whole, assets):
+                times.append(timed(maintopt, [("plan", register, "--out", plan)], cpu_time)[1])
         with plan.open(encoding="utf-8-sig") as file:
             planned = np.array([row["cost_rate"] for row in csv.DictReader(file)], float)
         for work, times, found in (
             (f"One row of a mixed, discounted fleet: {name.upper()}", in_range, np.roll(rates, 1)),
+            ("The same in maintopt plan, once started", list(map(sub, whole, start_up)), planned),
             ("The same in maintopt plan, whole process", whole, planned),
         ):
             error, against = worst_error(found.ravel()[checked], expected), "RePyability's optimum"
