@@ -256,7 +256,7 @@ def any_fleet(folder: Path) -> Iterator[Row]:
         few.write_bytes(b"".join(assets.read_bytes().splitlines(keepends=True)[:2]))
 
         # The sides take turns, as the machine's speed drifts. Rolled rows defeat the cache.
-        peer, in_range, start_up, whole = [], [], [], []
+        peer, in_range, start_up, whole = (list[float]() for _ in range(4))
         for turn in range(5, 0, -1):
             peer.append(ask_peer("repyability_optimum", mixed_fleet(40, seed=4), "--cpu")[1])
             texts, costs = (each[turn:] + each[:turn] for each in (lives, price))
