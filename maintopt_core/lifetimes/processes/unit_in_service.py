@@ -15,7 +15,7 @@ from maintopt_core.numerics.renewal.convolution import Mirror, Nodes, StieltjesR
 _RULES = (
     (8, StieltjesRule(16, 1e-7)),
     (200, StieltjesRule(6, 1e-6)),
-    (math.inf, StieltjesRule(3, 1e-5)),
+    (math.inf, StieltjesRule(4, 3e-6)),
 )
 _SKETCH_RULE = StieltjesRule(3, 3e-4)
 _SKETCH_KINKS = 24
