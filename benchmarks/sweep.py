@@ -21,19 +21,23 @@ import numpy as np
 from harness import ask_peer, install_peers, mixed_fleet
 from sweep_cases import Case, cases
 
-from maintopt_core.cells.values import Answer
 from maintopt_core.formulas import evaluate
 from maintopt_core.formulas.catalogue import catalogue
 from maintopt_workbooks.headless import evaluate_formula
 
 GOALS = {"median": 1, "99th percentile": 20, "worst": 100}
 _QUICK_SHARE = 6
+_CALLS_PER_TURN = 400
 
 
 class Timing(NamedTuple):
-    case: Case
+    """Without the call's tables, which would slow the garbage collector in later calls."""
+
+    work: str
+    kind: str
     seconds: float
-    answer: Answer
+    failed: bool
+    reason: str
 
 
 def timed(case: Case) -> Timing:
@@ -42,7 +46,8 @@ def timed(case: Case) -> Timing:
         answer = evaluate_formula(case.function.example)
     else:
         answer = evaluate(case.function.name, case.arguments)
-    return Timing(case, time.process_time() - start, answer)
+    seconds = time.process_time() - start
+    return Timing(case.work, case.kind, seconds, answer.failed, answer.reason)
 
 
 def peer_seconds() -> float:
@@ -56,7 +61,7 @@ def figures(timings: Sequence[Timing], peer: float) -> list[float]:
 def print_table(title: str, groups: dict[str, list[Timing]], peer: float) -> None:
     print(f"\n| {title} | Calls | Errors | Median | 99th percentile | Worst |\n|---{'|--:' * 5}|")
     for name, timings in groups.items():
-        errors = sum(each.answer.failed for each in timings)
+        errors = sum(each.failed for each in timings)
         ratios = " | ".join(f"{ratio:.2f}" for ratio in figures(timings, peer))
         print(f"| {name} | {len(timings)} | {errors} | {ratios} |")
 
@@ -76,22 +81,25 @@ def main() -> int:
     install_peers()
     for function in catalogue().values():  # imports are start-up, and are measured as that
         evaluate_formula(function.example)
-    before = peer_seconds()
-    timings = [timed(case) for case in cases(1 if asked.quick else asked.draws, wanted)]
-    peer = min(before, peer_seconds())
+    peers, timings = [], []
+    for number, case in enumerate(cases(1 if asked.quick else asked.draws, wanted)):
+        if not number % _CALLS_PER_TURN:  # the machine's speed drifts, so the sides take turns
+            peers.append(peer_seconds())
+        timings.append(timed(case))
+    peer = float(np.median([*peers, peer_seconds()]))
 
     by_work, by_kind = defaultdict(list), defaultdict(list)
     for each in timings:
-        by_work[each.case.work].append(each)
-        by_kind[each.case.kind].append(each)
+        by_work[each.work].append(each)
+        by_kind[each.kind].append(each)
     print_table("Work", by_work, peer)
     print_table("Lifetime", by_kind, peer)
     print(f"\n{len(timings):,} calls. RePyability's optimum takes {1000 * peer:.1f} ms. Slowest:")
-    for case, seconds, _ in sorted(timings, key=lambda each: -each.seconds)[:10]:
-        print(f"{seconds / peer:8.1f}  {case.work}, {case.kind}")
-    faults = [each for each in timings if "internal fault" in each.answer.reason]
-    for case, _, answer in faults:
-        print(f"FAULT in {case.work}, {case.kind}: {answer.reason}")
+    for work, kind, seconds, *_ in sorted(timings, key=lambda each: -each.seconds)[:10]:
+        print(f"{seconds / peer:8.1f}  {work}, {kind}")
+    faults = [each for each in timings if "internal fault" in each.reason]
+    for work, kind, *_, reason in faults:
+        print(f"FAULT in {work}, {kind}: {reason}")
     results = list(zip(GOALS.items(), figures(timings, peer), strict=True))
     for (name, goal), ratio in results:
         print(f"The {name}: {ratio:.2f} (goal {goal}, {'met' if ratio <= goal else 'MISSED'})")

@@ -158,7 +158,7 @@ def test_one_newton_step_follows_a_slight_change_of_lifetime(name):
 def test_on_a_long_table_a_far_age_costs_what_no_age_does():
     """The one is integrated over the unit in service, and the other is a closed form."""
     ages = np.sort(np.random.default_rng(0).weibull(1.5, 1500))
-    points = ", ".join(f"{age}: {1 - at / 1500}" for at, age in enumerate(ages.tolist(), 1))
+    points = ", ".join(f"{age:.7f}: {1 - at / 1500:.4f}" for at, age in enumerate(ages.tolist(), 1))
     policy = posed("block_then_age", f"table({points})", PRICES)
     switch_ages = np.geomspace(0.2, 8, 30)
     far, endless = (policy.cost_rate(age, switch_ages) for age in (100.0, math.inf))
