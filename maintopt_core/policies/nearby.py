@@ -84,7 +84,11 @@ def age_beside(policy: Policy, held: Held, known: Plan) -> float:
     """The best age for a policy that differs very slightly from the plan's: enough for a slope."""
     is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
     second = math.inf if is_free_switch and known.second >= known.age else known.second
-    if known.pays and not policy.kinks and not (is_free_switch and 0 < second < math.inf):
+    if known.pays and not policy.kinks:
+        if is_free_switch and 0 < second < math.inf:
+            with np.errstate(all="ignore"):
+                landscape = landscape_of(policy.to_minimise)
+                return descend(landscape, landscape.points(known.age, second), math.inf, 2)[0].age
         ages = known.age * np.exp([-_PROBE, 0.0, _PROBE])
         left, middle, right = policy.to_minimise.cost_rate(ages, second).tolist()
         fall, bend = (left - right) / 2, left - 2 * middle + right

@@ -26,6 +26,7 @@ TABLES = [
 LIVES = ["weibull(4, 1)", "gamma(0.6, 2)", "lognormal(0.8, 1, location=0.3)", *TABLES]
 PRICES = "preventive_cost=1; failure_cost=6; interim_cost=5; repair_cost=4"
 CHEAP_FAILURE = "preventive_cost=3; failure_cost=2; interim_cost=4; repair_cost=1"
+SHOCKS = "preventive_cost=1; failure_cost=6; damage=gamma(2, 1); damage_limit=2"
 RENEWING = [
     *((name, PRICES) for name in ("block", "block_until_nth_failure", "block_then_age")),
     *((name, CHEAP_FAILURE) for name in ("block_until_nth_failure", "block_then_age")),
@@ -46,7 +47,9 @@ def plans(policy):
 
 
 @pytest.mark.parametrize("life", LIVES[:4])
-@pytest.mark.parametrize(("name", "inputs"), [*RENEWING, ("block_then_repair", PRICES)])
+@pytest.mark.parametrize(
+    ("name", "inputs"), [*RENEWING, ("block_then_repair", PRICES), ("damage_renewal", SHOCKS)]
+)
 def test_no_plan_costs_less_than_its_floor_or_its_yardstick(name, inputs, life):
     policy = posed(name, life, inputs)
     ages, seconds = plans(policy)

@@ -87,6 +87,18 @@ class DamageRenewal(UntilDamageLimit):
         shocks = 1 if series.is_endless else series.last
         return min(settled_age(self.lifetime) * max(shocks / 8, 1), 1e300)
 
+    def last_dip(self, second: float) -> float:
+        """By then the fatal shock has come, even if every gap was a very long one."""
+        return self._survived_shocks.last * float(self.lifetime.age_at_hazard(40.0))
+
+    def cost_floor(self, age: Floats, second: Floats) -> Floats:
+        """A cycle is no longer than one with no age; Markov's inequality bounds its lasting."""
+        longest = self.lifetime.mean * (1 + self._survived_shocks.mean_survived)
+        surcharge = max(self.failure_cost - self.preventive_cost, 0.0)
+        ended = np.fmax(1 - longest / age, 0.0)
+        cost = min(self.preventive_cost, self.failure_cost) + surcharge * ended
+        return np.asarray(cost / np.minimum(age, longest))
+
 
 @dataclass(frozen=True, kw_only=True)
 class DamagePoisson(UntilDamageLimit):

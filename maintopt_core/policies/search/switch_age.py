@@ -123,7 +123,9 @@ def _unless_worse(challenger: Point, holder: Point) -> Point:
     return challenger if challenger.rate <= holder.rate * (1 + 1e-13) else holder
 
 
-def descend(landscape: Landscape, starts: list[Point], to_beat: float) -> list[Point]:
+def descend(
+    landscape: Landscape, starts: list[Point], to_beat: float, steps: int = _MOST_NEWTON_STEPS
+) -> list[Point]:
     """Newton's method from every start at once, in log age and the log odds of the switch."""
     ages, switch_ages, rates = np.array([(at.age, at.second, at.rate) for at in starts]).T
     odds = special.logit(switch_ages / ages)
@@ -133,7 +135,7 @@ def descend(landscape: Landscape, starts: list[Point], to_beat: float) -> list[P
         return landscape.rates(moved, moved * special.expit(odds[active, None] + moves[..., 1]))
 
     active = np.flatnonzero((np.abs(odds) < 20) & np.isfinite(rates) & (rates > 0))
-    for step in range(_MOST_NEWTON_STEPS):
+    for step in range(steps):
         if not len(active):
             break
         rises = rates_after(_STENCIL[None], active) / rates[active, None] - 1
