@@ -23,7 +23,7 @@ from maintopt_core.policies.registry import policies
 
 SHAPES, COST_RATIOS = (0.5, 20.0), (1.1, 1e6)
 _SCHEDULES = ("joint", "greedy", "joint with a budget", "greedy with a budget")
-_EVERY_POLICY = "of most policies"
+_MOST_POLICIES = "of most policies"
 _TERMS = ("plain", "discounted")
 
 
@@ -93,7 +93,7 @@ class Draw:
         return self.lifetime
 
     def inputs(self) -> str:
-        """Every required input of the policy; for a comparison, the four usual prices or all."""
+        """Every required input of the policy; for a comparison, the four usual prices or most."""
         repair = self.ratio * self.between(0.05, 1)
         known = {
             "preventive_cost": 1,
@@ -110,9 +110,9 @@ class Draw:
             "defect_rate": self.between(0.1, 10) / self.scale,
             "inspection_cost": self.between(0.05, 1),
         }
-        labels = list(known)[
-            : -2 if self.variant == _EVERY_POLICY else 4
-        ]  # the last two exclude others
+        labels = list(known)[:4]
+        if self.variant == _MOST_POLICIES:  # delay_time's inputs would exclude every other policy
+            labels = [each for each in known if each not in ("defect_rate", "inspection_cost")]
         kind = policies().get(self.variant)
         if kind:
             taken = inputs_of(kind).items()
@@ -222,7 +222,7 @@ def _variants(function: Function) -> list[str]:
     if function.name == "OPT_REDUNDANCY":
         return list(_SCHEDULES)
     if function.name == "COMPARE_POLICIES":
-        return ["", _EVERY_POLICY]
+        return ["", _MOST_POLICIES]
     return list(_TERMS) if function.name in ("OPT_AGE", "OPT_BLOCK", "OPT_PERIODIC") else [""]
 
 

@@ -10,13 +10,12 @@ import numpy as np
 from maintopt_core.fitting.estimate import Estimate
 from maintopt_core.fitting.likelihood import Likelihood
 from maintopt_core.fitting.models import Model
-from maintopt_core.fitting.search import Curve, Peak, find_fall, find_peak
+from maintopt_core.fitting.search import Curve, Peak, contour_radius, find_fall, find_peak
 from maintopt_core.fitting.surface import Surface
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.delayed import Delayed
 from maintopt_core.lifetimes.family import TIME_PARAMETERS, Family
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.libraries import special
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ class Fit(Estimate):
     def bound(self, name: str, side: int, confidence: float) -> float:
         if name in self.held:
             return self.held[name]
-        score = side * float(special.ndtri((1 + confidence) / 2))
+        score = side * contour_radius(confidence)
         place = self.place_at(name, score)
         limits = self.likelihood.size_limits, self.likelihood.form_limits
         is_form = name == self.model.form

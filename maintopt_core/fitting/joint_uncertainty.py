@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from maintopt_core.fitting.search import contour_radius
 from maintopt_core.fitting.surface import Aim, Surface
 from maintopt_core.fitting.uncertainty import Solved, no_answer_for_one
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.libraries import special
 from maintopt_core.outcomes import MaintoptError, NoAnswerError
 from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.nearby import Plan, age_beside, best_like
@@ -54,7 +54,7 @@ class JointUncertainty:
         indices = range(len(surface.peak))
         edges = (surface.edge(at, end, confidence, _ROUGHLY) for at in indices for end in (-1, 1))
         starts = [max([surface.peak, *edges], key=aim)]
-        if math.isfinite(aim(starts[0])) and _radius(confidence) >= _AXIS_SCORE:
+        if math.isfinite(aim(starts[0])) and contour_radius(confidence) >= _AXIS_SCORE:
             # A better place well inside the contour is the foot of another hill.
             inner = max(self._axis_ends, key=aim, default=surface.peak)
             starts += [inner] if aim(inner) > aim(starts[0]) else []
@@ -67,7 +67,7 @@ class JointUncertainty:
         return side * float(np.log(self._solve(place).best.age))
 
     def _climb(self, side: int, best: Floats, confidence: float) -> Floats:
-        surface, aim, radius = self._surface, partial(self._aim, side), _radius(confidence)
+        surface, aim, radius = self._surface, partial(self._aim, side), contour_radius(confidence)
         for _ in range(_ROUNDS):
             if not math.isfinite(before := aim(best)):
                 break
@@ -120,7 +120,3 @@ class JointUncertainty:
             if middle == math.inf
             else max(middle + sum(each - middle for each in others) / 6, 0.0)
         )
-
-
-def _radius(confidence: float) -> float:
-    return float(special.ndtri((1 + confidence) / 2))

@@ -14,11 +14,10 @@ from numpy.typing import ArrayLike
 
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.rounds import ANGLES, ages_round
-from maintopt_core.fitting.search import Peak, find_fall
+from maintopt_core.fitting.search import Peak, contour_radius, find_fall
 from maintopt_core.fitting.small_samples import Correction
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.libraries import special
 
 _BORDER = 72
 
@@ -61,7 +60,7 @@ class Region:
 
     def extreme(self, age_at: AgeAt, side: int, confidence: float) -> float:
         """The bound, lower (side -1) or upper (1), of an age given by scores."""
-        radius = float(special.ndtri((1 + confidence) / 2))
+        radius = contour_radius(confidence)
         if self.dimensions == 2:
             ages = self._ages_round(age_at, side, radius)
         else:
@@ -105,7 +104,7 @@ class Region:
 
     def borderline(self, confidence: float) -> list[Lifetime]:
         """Lifetimes all round the plain likelihood contour."""
-        radius = float(special.ndtri((1 + confidence) / 2))
+        radius = contour_radius(confidence)
         angles = np.linspace(0, 2 * math.pi, _BORDER if self.dimensions == 2 else 2, endpoint=False)
         scores = (radius * np.array([np.cos(angles), np.sin(angles)])).round(12)
         return [self.lifetime(first, second) for first, second in scores.T.tolist()]

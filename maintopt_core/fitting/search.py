@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from maintopt_core.numerics.libraries import special
+
 Curve = Callable[[float], float]
 Limits = tuple[float, float]
 
@@ -67,6 +69,11 @@ def polished(curve: Curve, peak: Peak, width: float) -> float | None:
     slope = 8 * (right - left) - (far_right - far_left)
     bend = 30 * peak.height - 16 * (right + left) + far_right + far_left
     return peak.place + step * slope / bend if abs(slope) < 0.1 * bend else None
+
+
+def contour_radius(confidence: float) -> float:
+    """The root of the deviance on the contour that gives two-sided bounds at this confidence."""
+    return float(special.ndtri((1 + confidence) / 2))
 
 
 def find_fall(curve: Curve, top: Peak, fall: float, step: float, limits: Limits) -> float:

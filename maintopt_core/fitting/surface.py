@@ -9,10 +9,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from maintopt_core.fitting.search import Peak, find_fall
+from maintopt_core.fitting.search import Peak, contour_radius, find_fall
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.numerics.arrays import Floats
-from maintopt_core.numerics.libraries import special
 
 Aim = Callable[[Floats], float]
 
@@ -110,7 +109,7 @@ class Surface:
         """
         if not len(self.peak):
             return self.peak
-        radius = float(special.ndtri((1 + confidence) / 2))
+        radius = contour_radius(confidence)
         scores = (self.slope_of(aim, self.peak) if callable(aim) else aim) @ self.axes
         gain = float(np.linalg.norm(scores))
         if not 0 < gain < math.inf:

@@ -12,6 +12,7 @@ import numpy as np
 from maintopt_core.fitting.fit import Fit
 from maintopt_core.fitting.region import Region
 from maintopt_core.fitting.rounds import ANGLES, grazing_extreme, sketched_extreme
+from maintopt_core.fitting.search import contour_radius
 from maintopt_core.lifetimes.base import Lifetime
 from maintopt_core.lifetimes.families import Normal
 from maintopt_core.numerics.libraries import special
@@ -84,7 +85,7 @@ class Uncertainty:
 
         if self._region.dimensions < 2:
             return self._region.extreme(age_at, side, confidence)
-        radius, grid = float(special.ndtri((1 + confidence) / 2)), (self._scores, self._lines)
+        radius, grid = contour_radius(confidence), (self._scores, self._lines)
         circle = self._region.circle(ANGLES, side, radius)
         with suppress(MaintoptError):
             if age := sketched_extreme(age_at, grid, circle, side):
@@ -93,11 +94,11 @@ class Uncertainty:
         # Where `never` depends on the size too, its edge can meet the contour in any direction.
         if (bound < math.inf) == (side > 0) and not self._stretches:
             reach = radius + 1 + 10 / self._fit.failures  # few failures widen the contour
-            rings = [self._region.contour(age_at, side, at) for at in (radius, _BEYOND * radius)]
             with suppress(MaintoptError):
                 near = (age_at(*at) for at in product(*grid) if math.hypot(*at) < reach)
                 if any(side * age > side * _LEAP * bound for age in near):
-                    return grazing_extreme(rings[0], rings[1], side, bound)
+                    ring = partial(self._region.contour, age_at, side)
+                    return grazing_extreme(ring(radius), ring(_BEYOND * radius), side, bound)
         return bound
 
     def probability_never(self) -> float:

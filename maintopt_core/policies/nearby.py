@@ -82,7 +82,7 @@ def best_among(policy: Policy, held: Held, known: Sequence[Plan]) -> Plan:
 
 def age_beside(policy: Policy, held: Held, known: Plan) -> float:
     """The best age for a policy that differs very slightly from the plan's: enough for a slope."""
-    is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
+    is_free_switch = held.frees_switch_age(policy)
     second = math.inf if is_free_switch and known.second >= known.age else known.second
     if known.pays and not policy.kinks:
         if is_free_switch and 0 < second < math.inf:
@@ -146,7 +146,7 @@ def paying_near(policy: Policy, held: Held, known: Plan) -> Plan | None:
     """Some plan near another policy's that beats running to failure. None proves nothing."""
     stretch = known.stretch_to(policy)
     age, second = known.age * stretch, known.second
-    if held.second is None and policy.second is Second.SWITCH_AGE:
+    if held.frees_switch_age(policy):
         second = math.inf if second >= known.age else second * stretch
     with np.errstate(all="ignore"):
         landscape = landscape_of(policy.to_minimise)
@@ -196,7 +196,7 @@ def _dip(landscape: Landscape, held: Held, known: Sequence[Plan]) -> Point | Non
     if not low < high < low * math.exp(_WIDEST) or policy.earliest_age(held.second or 0.0):
         return None
     seconds = np.array([each.second for each in known])
-    is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
+    is_free_switch = held.frees_switch_age(policy)
     if is_free_switch and 0 < first.second < first.age:
         starts = landscape.points(ages.mean(), np.mean(ages * seconds / [at.age for at in known]))
         dips = _valley_floors(landscape, starts)

@@ -27,6 +27,9 @@ class Held:
     age: float | None = None
     second: float | None = None
 
+    def frees_switch_age(self, policy: Policy) -> bool:
+        return policy.second is Second.SWITCH_AGE and self.second is None
+
 
 NOTHING_HELD = Held()
 
@@ -139,7 +142,7 @@ def _plans_nothing(policy: Policy | None) -> bool:
 def _unless_ever_sooner(landscape: Landscape, point: Point, held: Held) -> Point:
     """Refuses an optimum that is only the near end of the search."""
     policy = landscape.policy
-    is_free_switch = policy.second is Second.SWITCH_AGE and held.second is None
+    is_free_switch = held.frees_switch_age(policy)
     seconds = policy.extremes if is_free_switch else [point.second]
     if point.age >= policy.age_limit or math.isinf(point.rate) or policy.earliest_age(seconds[0]):
         return point

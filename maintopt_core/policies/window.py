@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from maintopt_core.numerics.arrays import Flags, Floats
-from maintopt_core.policies.contract import Policy, Second
+from maintopt_core.policies.contract import Policy
 from maintopt_core.policies.optimiser import Held, Optimum, optimise
 from maintopt_core.policies.search.landscape import landscape_of
 from maintopt_core.policies.search.lines import roots_between
@@ -26,7 +26,7 @@ def window(policy: Policy, held: Held, optimum: Optimum) -> tuple[float, float]:
     if held.age is not None:
         held = Held(second=held.second)
         optimum = optimise(policy, held)
-    gives_way = policy.second is Second.SWITCH_AGE and held.second is None
+    gives_way = held.frees_switch_age(policy)
     second = math.inf if gives_way and optimum.second == optimum.age else optimum.second
     floor = 0.0 if gives_way else policy.earliest_age(second)
     with np.errstate(all="ignore"):

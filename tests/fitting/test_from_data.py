@@ -27,6 +27,13 @@ def decide(ages, inputs=COSTS, policy="age"):
     return dict(call("OPT_FROM_DATA", policy, list(ages), inputs))
 
 
+def region_of(ages, family, **options):
+    """An age that ends in + is that of a unit still running."""
+    seen = np.array([float(each.rstrip("+")) for each in ages])
+    ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
+    return Region(fit_family(Observations.of(seen, ends), family, **options))
+
+
 def grid_of(ages, reach):
     """Weibull parameters around the fit, with their deviance and their optimum."""
     result = fit(list(ages))
@@ -232,9 +239,7 @@ def test_refusals_of_the_fit_and_of_the_policy_come_through():
 def test_a_best_age_that_jumps_to_another_dip_is_followed(policy, family, records, inputs):
     """The records are simulated. The reference makes the whole search for every lifetime."""
     ages, inputs = records.split(), f"preventive_cost=1; {inputs}"
-    seen = np.array([float(each.rstrip("+")) for each in ages])
-    ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
-    region = Region(fit_family(Observations.of(seen, ends), family))
+    region = region_of(ages, family)
     result = decide(ages, f"{inputs}; family={family.__name__}", policy)
 
     def best(first, second):
@@ -289,9 +294,7 @@ def test_an_edge_of_never_that_only_grazes_the_contour_is_found(
 ):
     """The records are simulated. The reference makes the whole search all round the contour."""
     ages, inputs = records.split(), f"preventive_cost=1; {inputs}"
-    seen = np.array([float(each.rstrip("+")) for each in ages])
-    ends = np.where([each.endswith("+") for each in ages], np.inf, seen)
-    region = Region(fit_family(Observations.of(seen, ends), family, location=location))
+    region = region_of(ages, family, location=location)
 
     def number(age):
         return np.inf if age == "never" else age
